@@ -1,0 +1,92 @@
+"""A piece, ready to perform: its score read and every place resolved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from scorefollowd.config.instruments import UNNAMED_INSTRUMENT, Instrument
+from scorefollowd.score.model import Score
+from scorefollowd.score.notation import Argument, Delay, Notation, Note
+
+InputKind = Literal["midi", "audio", "osc"]
+
+
+class Send(NamedTuple):
+    address: str
+    args: tuple[Argument, ...] = ()
+    after: Delay = Delay()
+    to: str | None = None
+    """A named destination; None for all."""
+
+
+class Ramp(NamedTuple):
+    address: str
+    start: float
+    target: float
+    over: Delay
+    after: Delay = Delay()
+    to: str | None = None
+
+
+class Cue(NamedTuple):
+    name: str
+    quarter: float
+    event: int
+    """The event at or before the cue."""
+    offset: float = 0.0
+    """Quarters after that event; 0 on it."""
+    only_pass: int | None = None
+    missed: Literal["fire", "skip"] = "fire"
+    actions: tuple[Send | Ramp, ...] = ()
+
+
+@dataclass(frozen=True)
+class FollowerChoice:
+    """The settings are checked against the follower's own model when the engine is built."""
+
+    name: str = "auto"
+    settings: Mapping[str, object] = field(default_factory=dict)
+    lines: Mapping[str, int] = field(default_factory=dict)
+    """The line in the piece file of `name` and of each setting."""
+
+
+class Section(NamedTuple):
+    """Runs to the next section. Its `next` places are among the score's jumps."""
+
+    name: str
+    quarter: float
+    event: int
+    free: bool = False
+    follower: FollowerChoice | None = None
+
+
+class Accompaniment(NamedTuple):
+    notes: tuple[Note, ...]
+    on_stop: Literal["wait", "continue"] = "wait"
+
+
+@dataclass(frozen=True)
+class Piece:
+    name: str
+    """The file's stem."""
+    score: Score
+    """The followed parts, with the piece's tempo, marks and profile applied, but not `transpose`."""
+    notation: Notation
+    path: Path | None = None
+    title: str = ""
+    fingerprint: str = ""
+    """Changes when the piece file, its score or its profile does."""
+    instrument: Instrument = UNNAMED_INSTRUMENT
+    tuning: float = 440.0
+    transpose: float = 0.0
+    open_form: bool = False
+    input_kind: InputKind = "midi"
+    follower: FollowerChoice = field(default_factory=FollowerChoice)
+    sections: tuple[Section, ...] = ()
+    cues: tuple[Cue, ...] = ()
+    """In score order."""
+    accompaniment: Accompaniment | None = None
+    spectra: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
+    """From a rehearsal profile: the instrument's spectrum in each event."""
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""The pure engine: timestamped input in, messages and a deadline out."""

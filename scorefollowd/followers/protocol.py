@@ -1,0 +1,89 @@
+"""What the engine asks of a follower, and what a follower answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from enum import Enum
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+from scorefollowd.config.piece import Piece
+from scorefollowd.score.model import Score
+
+if TYPE_CHECKING:
+    from scorefollowd.hearing.signal import Samples
+
+
+class Move(Enum):
+    """How the player came from the last firm report to this one."""
+
+    ONWARD = "onward"
+    """Along the score's edges, repeats included, or not at all. The cues on the way fire."""
+    LEAP = "leap"
+    """The player went elsewhere. No cue in between fires, and going back re-arms them."""
+    CORRECTION = "correction"
+    """The follower was wrong. Nothing re-arms."""
+
+
+class Report(NamedTuple):
+    event: int
+    """The event that has begun."""
+    onset: float
+    """When it began."""
+    tempo: float
+    """Quarters a minute."""
+    confidence: float
+    firm: bool = True
+    """Cues act on firm reports only; the others just show the position."""
+    move: Move = Move.ONWARD
+    lost: bool = False
+    rating: float | None = None
+    """None leaves `/sf/rating` to the engine, which smooths the confidence."""
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Follower(ABC):
+    """Pure: all it knows of time is what its arguments say. It reports nothing until it hears the player."""
+
+    settings_model: ClassVar[type[Settings]] = Settings
+
+    def __init__(self, score: Score, piece: Piece, settings: Settings) -> None:
+        """`score` is the piece's score at the pitch that is played."""
+        self.score = score
+        self.piece = piece
+
+    def configure(self, settings: Settings) -> None:  # noqa: B027
+        """Take new settings, keeping the place."""
+
+    @abstractmethod
+    def expect(self, event: int, time: float, tempo: float | None = None, *, wary: bool = False) -> None:
+        """Forget the past and await this event (the next with notes, if a rest), however long that takes.
+
+        `wary` means that other music comes first, as in a free section: one matching note is not enough.
+        """
+
+    @abstractmethod
+    def resume(self, event: int, onset: float, time: float, tempo: float) -> None:
+        """Take over within an event that began at `onset`. After a restart the player may be some way past it."""
+
+    def hear_note(self, pitch: float, velocity: int, time: float) -> Sequence[Report]:
+        """Velocity 0 ends a note."""
+        return ()
+
+    def hear_audio(self, hop: "Samples", time: float) -> Sequence[Report]:
+        """One hop of audio, whose last sample came at `time`."""
+        return ()
+
+    def overhear(self, hop: "Samples", time: float) -> None:  # noqa: B027
+        """A hop that came while this follower was not following, to keep its ear warm. Must be cheap."""
+
+    @property
+    def deadline(self) -> float | None:
+        """When `wake` is next wanted."""
+        return None
+
+    def wake(self, time: float) -> Sequence[Report]:
+        return ()

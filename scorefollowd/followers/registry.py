@@ -1,0 +1,28 @@
+"""The followers by name. Each is imported only when a piece asks for it."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from scorefollowd.followers.protocol import Follower
+
+
+class Entry(NamedTuple):
+    """`module:Class` under this package for each kind of input; None where the follower cannot take it."""
+
+    notes: str | None
+    audio: str | None
+
+
+FOLLOWERS = {
+    "auto": Entry("auto.notes.follower:NoteFollower", "auto.audio.follower:AudioFollower"),
+}
+
+
+def follower_class(name: str, *, audio: bool) -> type[Follower] | None:
+    entry = FOLLOWERS[name]
+    path = entry.audio if audio else entry.notes
+    if path is None:
+        return None
+    module, attribute = path.split(":")
+    found: type[Follower] = getattr(import_module(f"{__package__}.{module}"), attribute)
+    return found

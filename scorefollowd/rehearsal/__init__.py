@@ -1,0 +1,1 @@
+"""Takes, replay, reports, profiles and transcription."""

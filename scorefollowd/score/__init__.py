@@ -1,0 +1,1 @@
+"""The immutable score, and a reader for each format."""

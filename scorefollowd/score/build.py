@@ -1,0 +1,51 @@
+"""From the notes of the followed parts to events."""
+
+from bisect import bisect_right
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
+
+from scorefollowd.score.model import Event, Score
+from scorefollowd.score.notation import DEFAULT_TEMPO_QPM, Bar, Notation, Note, Tempo
+
+SHORTEST_REST_QUARTERS = 0.24
+"""A shorter gap is articulation."""
+_OVERLAP_QUARTERS = 0.02
+
+
+def build_score(notation: Notation, parts: Collection[int] | None = None) -> Score:
+    """The score of the given parts (default: all pitched ones), which must hold a note."""
+    if parts is None:
+        parts = {index for index, part in enumerate(notation.parts) if part.pitched}
+    notes = sorted((note for note in notation.notes if note.part in parts), key=lambda n: (n.quarter, -n.grace))
+    tempi = notation.tempi or (Tempo(0.0, DEFAULT_TEMPO_QPM),)
+    end = max(note.quarter + note.length for note in notes)
+    bars = notation.bars or tuple(Bar(number + 1, 4.0 * number, 4.0) for number in range(int(end // 4) + 1))
+    onsets = list(_onsets(notes))
+    tempo_places = [tempo.quarter for tempo in tempi]
+    events = tuple(
+        Event(
+            quarter,
+            following - quarter,
+            chord,
+            held,
+            tempi[max(0, bisect_right(tempo_places, quarter + 1e-6) - 1)].qpm,
+            fermata=any(note.fermata for note in chord),
+        )
+        for (quarter, chord, held), following in zip(onsets, [*(onset[0] for onset in onsets[1:]), end], strict=True)
+    )
+    return Score(events, bars, tempi, notation.jumps, notation.labels)
+
+
+def _onsets(notes: Sequence[Note]) -> Iterator[tuple[float, tuple[Note, ...], tuple[float, ...]]]:
+    ends: dict[float, float] = {}
+    silent_from = 0.0
+    for (quarter, _), group in groupby(notes, key=lambda note: (note.quarter, note.grace)):
+        chord = tuple(group)
+        if quarter - silent_from >= SHORTEST_REST_QUARTERS:
+            yield silent_from, (), ()
+        struck = {note.pitch for note in chord}
+        ends = {pitch: end for pitch, end in ends.items() if end > quarter + _OVERLAP_QUARTERS}
+        yield quarter, chord, tuple(pitch for pitch in ends if pitch not in struck)
+        for note in chord:
+            ends[note.pitch] = max(ends.get(note.pitch, 0.0), quarter + note.length)
+            silent_from = max(silent_from, quarter + note.length)

@@ -1,0 +1,153 @@
+"""The score as followers see it: events, and the ways on from each."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from scorefollowd.score.notation import DEFAULT_TEMPO_QPM, Bar, Jump, JumpKind, Label, Note, Tempo
+
+SAME_PLACE_QUARTERS = 0.01
+
+
+class Event(NamedTuple):
+    """The notes that begin together, or a rest if there are none. A grace note is an event of no length."""
+
+    quarter: float
+    length: float
+    """Quarters to the next event."""
+    notes: tuple[Note, ...]
+    held: tuple[float, ...] = ()
+    """Pitches of earlier notes that still sound."""
+    tempo: float = DEFAULT_TEMPO_QPM
+    """As written, in quarters a minute."""
+    stretch: float = 1.0
+    """How much longer than written the player makes this event, from a rehearsal profile."""
+    fermata: bool = False
+    wait: bool = False
+    """Never passed until heard."""
+    ignore: bool = False
+    """May or may not be heard: skipping it is free."""
+    weight: float = 1.0
+    """Scales the cost of passing it unheard."""
+
+    @property
+    def pitches(self) -> tuple[float, ...]:
+        return tuple(sorted({note.pitch for note in self.notes}))
+
+    @property
+    def grace(self) -> bool:
+        return bool(self.notes) and self.notes[0].grace > 0
+
+
+class Edge(NamedTuple):
+    """A way from one event to a later-played one."""
+
+    target: int
+    quarters: float
+    seconds: float
+    """At the written tempo, with the profile's stretch."""
+    kind: JumpKind | Literal["on"] = "on"
+
+
+@dataclass(frozen=True)
+class Score:
+    events: tuple[Event, ...]
+    bars: tuple[Bar, ...]
+    tempi: tuple[Tempo, ...]
+    jumps: tuple[Jump, ...] = ()
+    labels: tuple[Label, ...] = ()
+
+    @cached_property
+    def quarters(self) -> list[float]:
+        return [event.quarter for event in self.events]
+
+    @cached_property
+    def sounding(self) -> list[int]:
+        """The events that are not rests."""
+        return [index for index, event in enumerate(self.events) if event.notes]
+
+    @property
+    def end(self) -> float:
+        return self.events[-1].quarter + self.events[-1].length
+
+    def first_at(self, quarter: float) -> int:
+        """The first event at or after a place, grace notes included; `len(events)` past the last."""
+        return bisect_left(self.quarters, quarter - SAME_PLACE_QUARTERS)
+
+    def event_at(self, quarter: float) -> int:
+        """The event under way at a place: the main note, not its grace notes."""
+        after = bisect_right(self.quarters, quarter)
+        if after < len(self.events):
+            ahead = self.quarters[after] - quarter
+            if ahead <= SAME_PLACE_QUARTERS and (after == 0 or ahead < quarter - self.quarters[after - 1]):
+                return bisect_right(self.quarters, self.quarters[after]) - 1
+        return max(0, after - 1)
+
+    def next_sounding(self, event: int) -> int | None:
+        """The first event with notes at or after this one, along the page."""
+        found = bisect_left(self.sounding, event)
+        return self.sounding[found] if found < len(self.sounding) else None
+
+    def bar_and_beat(self, quarter: float) -> tuple[int, float]:
+        bar = self.bars[max(0, bisect_right(self.bars, quarter + 1e-6, key=lambda bar: bar.quarter) - 1)]
+        return bar.number, bar.first_beat + max(0.0, quarter - bar.quarter) / bar.beat_length
+
+    def edges(self, index: int) -> list[Edge]:
+        """The ways to the very next event, rest or not: on along the page first, then the jumps."""
+        event = self.events[index]
+        ways: list[tuple[int, float, JumpKind | Literal["on"]]] = []
+        if index + 1 < len(self.events):
+            ways.append((index + 1, event.length, "on"))
+        ways += self._jumps_from.get(index, ())
+        pace = 60 * event.stretch / event.tempo
+        return [Edge(target, quarters, quarters * pace, kind) for target, quarters, kind in ways]
+
+    def onward(self, index: int) -> list[Edge]:
+        """The ways to the next event that has notes, across rests."""
+        return list(self._across_rests(index, {index}))
+
+    def transposed(self, semitones: float) -> "Score":
+        if not semitones:
+            return self
+
+        def moved(pitches: tuple[float, ...]) -> tuple[float, ...]:
+            return tuple(pitch + semitones for pitch in pitches)
+
+        events = (
+            event._replace(
+                notes=tuple(n._replace(pitch=n.pitch + semitones, auxiliary=moved(n.auxiliary)) for n in event.notes),
+                held=moved(event.held),
+            )
+            for event in self.events
+        )
+        return replace(self, events=tuple(events))
+
+    def _across_rests(self, index: int, seen: set[int]) -> Iterator[Edge]:
+        pending = self.edges(index)
+        while pending:
+            edge = pending.pop(0)
+            if self.events[edge.target].notes:
+                yield edge
+            elif edge.target not in seen:
+                seen.add(edge.target)
+                pending[:0] = (
+                    Edge(
+                        then.target,
+                        edge.quarters + then.quarters,
+                        edge.seconds + then.seconds,
+                        edge.kind if then.kind == "on" else then.kind,
+                    )
+                    for then in self.edges(edge.target)
+                )
+
+    @cached_property
+    def _jumps_from(self) -> dict[int, list[tuple[int, float, JumpKind]]]:
+        found: dict[int, list[tuple[int, float, JumpKind]]] = {}
+        for jump in self.jumps:
+            source, target = self.first_at(jump.source) - 1, self.first_at(jump.target)
+            if source >= 0 and target < len(self.events):
+                quarters = jump.source - self.quarters[source] + max(0.0, self.quarters[target] - jump.target)
+                found.setdefault(source, []).append((target, quarters, jump.kind))
+        return found

@@ -1,0 +1,105 @@
+"""What a reader finds in a score file: every part, before any is chosen to be followed."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+DEFAULT_TEMPO_QPM = 120.0
+DEFAULT_VELOCITY = 80
+
+Ornament = Literal["", "trill", "turn", "mordent", "tremolo", "glissando", "arpeggio"]
+JumpKind = Literal["repeat", "ending", "da capo", "dal segno", "coda", "fine", "jump"]
+Argument = int | float | str
+
+
+class Note(NamedTuple):
+    """One attack. Tied notes are one note."""
+
+    quarter: float
+    length: float
+    """Quarters; 0 for a grace note."""
+    pitch: float
+    """Sounding MIDI number, fractional for microtones."""
+    part: int = 0
+    velocity: int = DEFAULT_VELOCITY
+    grace: int = 0
+    """0 for a main note; n for the grace note that comes n attacks before the main note at this quarter."""
+    ornament: Ornament = ""
+    auxiliary: tuple[float, ...] = ()
+    """The ornament's other pitches: a trill's upper note, a tremolo's other chord, a glissando's goal."""
+    fermata: bool = False
+    weight: float = 1.0
+    """How surely this note is heard: below 1 where rehearsals show that it often is not."""
+
+
+class Part(NamedTuple):
+    """A MusicXML part, or one channel of one MIDI track. Tracks and channels count from 1."""
+
+    name: str
+    track: int = 1
+    channel: int = 1
+    program: int | None = None
+    pitched: bool = True
+
+
+class Bar(NamedTuple):
+    number: int
+    """As printed."""
+    quarter: float
+    length: float
+    beat_length: float = 1.0
+    """Quarters in one beat."""
+    first_beat: float = 1.0
+    """The beat on which the bar starts: above 1 for a pickup."""
+
+
+class Tempo(NamedTuple):
+    quarter: float
+    qpm: float
+
+
+class Jump(NamedTuple):
+    """On reaching `source` the player may go on from `target` instead. Both are quarters."""
+
+    source: float
+    target: float
+    kind: JumpKind
+
+
+class Label(NamedTuple):
+    name: str
+    quarter: float
+
+
+class Delay(NamedTuple):
+    """Seconds plus quarters; the quarters follow the live tempo."""
+
+    seconds: float = 0.0
+    quarters: float = 0.0
+
+
+class WrittenMessage(NamedTuple):
+    address: str
+    args: tuple[Argument, ...]
+    after: Delay
+    """From the cue."""
+
+
+class WrittenCue(NamedTuple):
+    """A cue that the score file itself holds."""
+
+    name: str
+    quarter: float
+    messages: tuple[WrittenMessage, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Notation:
+    notes: tuple[Note, ...]
+    parts: tuple[Part, ...] = (Part(""),)
+    bars: tuple[Bar, ...] = ()
+    tempi: tuple[Tempo, ...] = ()
+    jumps: tuple[Jump, ...] = ()
+    labels: tuple[Label, ...] = ()
+    cues: tuple[WrittenCue, ...] = ()
+    title: str = ""
+    warnings: tuple[str, ...] = ()
