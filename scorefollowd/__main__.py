@@ -1,0 +1,5 @@
+"""`python -m scorefollowd`."""
+
+from scorefollowd.cli.main import main
+
+main()

@@ -1,0 +1,26 @@
+"""The hook through which the operator's page and the take recorder watch the daemon."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from scorefollowd.config.piece import Piece
+from scorefollowd.engine.messages import Input, Message, Output
+
+if TYPE_CHECKING:
+    from scorefollowd.engine.engine import Engine
+
+
+class Observer:
+    """Called on the event loop after the outputs have left, so every method must be quick and never block."""
+
+    def loaded(self, piece: Piece, engine: "Engine", time: float) -> None:
+        """A new engine takes over: at start-up, and on `/sf/load` and `/sf/reload`."""
+
+    def resumed(self, snapshot: str, time: float) -> None:
+        """The engine just loaded was restored from this snapshot, after a crash."""
+
+    def handled(self, given: Input, outputs: Sequence[Output]) -> None:
+        """Every input that the engine got, in order, and its answer."""
+
+    def announced(self, message: Message) -> None:
+        """A message of the daemon's own: `/sf/heartbeat`, `/sf/input`, `/sf/error`."""
