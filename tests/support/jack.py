@@ -1,0 +1,129 @@
+"""A real JACK server without a sound card, and instruments on it, each in a process of its own."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import uuid
+from pathlib import Path
+
+from tests.support.daemon import PATIENCE_S
+
+_INSTRUMENTS = Path(__file__).with_name("jack_instruments.py")
+
+
+class Jack:
+    def __init__(self, rate=48_000, period=256):
+        self.name = f"test-{uuid.uuid4().hex[:8]}"
+        self.rate = rate
+        self._period = period
+        self.env = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1", "JACK_NO_AUDIO_RESERVATION": "1"}
+        self.process = None
+        self._instruments = []
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        for instrument in self._instruments:
+            instrument.close()
+        # JACK has room for eight servers, and only a clean exit gives a killed server's place back.
+        if self.process.poll() is not None:
+            self.start()
+        self.process.terminate()
+        try:
+            self.process.wait(10)
+        finally:
+            self.kill()
+            for leftover in Path("/dev/shm").glob(f"jack*_{self.name}_*"):
+                leftover.unlink(missing_ok=True)
+
+    def start(self):
+        # Without -S a busy machine loses notes.
+        command = ["jackd", "-n", self.name, "-r", "-S", "-d", "dummy", "-r", str(self.rate), "-p", str(self._period)]
+        if shutil.which("setpriv"):
+            command = ["setpriv", "--pdeathsig", "TERM", *command]
+        self.process = self.spawn(command, stdout=subprocess.DEVNULL)
+        while self.spawn(["jack_lsp"], stdout=subprocess.DEVNULL).wait(PATIENCE_S):
+            assert self.process.poll() is None, "jackd did not start"
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def spawn(self, command, **pipes):
+        return subprocess.Popen(command, env={**os.environ, **self.env}, stderr=subprocess.DEVNULL, text=True, **pipes)
+
+    def ports(self):
+        return self.spawn(["jack_lsp"], stdout=subprocess.PIPE).communicate(timeout=PATIENCE_S)[0].splitlines()
+
+    def keyboard(self, name="keyboard"):
+        return self._add(Keyboard(self, "keyboard", name))
+
+    def synth(self, name="synth"):
+        return self._add(Synth(self, "synth", name))
+
+    def microphone(self, name, path):
+        """The file must have the server's rate. Each of its channels is a channel of the device."""
+        return self._add(Microphone(self, "microphone", name, str(path)))
+
+    def _add(self, instrument):
+        self._instruments.append(instrument)
+        return instrument
+
+
+class _Instrument:
+    def __init__(self, jack, *arguments):
+        command = [sys.executable, "-P", str(_INSTRUMENTS), *arguments]
+        self.process = jack.spawn(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self.wait()
+
+    def wait(self):
+        answer = self.process.stdout.readline()
+        assert answer, "the instrument's process ended"
+        return json.loads(answer)
+
+    def close(self):
+        self.process.stdin.close()
+        try:
+            self.process.wait(2)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.wait()
+
+    def _tell(self, order):
+        print(json.dumps(order), file=self.process.stdin, flush=True)
+
+
+class Keyboard(_Instrument):
+    def begin(self, timed_messages):
+        self._tell([(seconds, list(data)) for seconds, data in timed_messages])
+
+    def play(self, timed_messages):
+        """Returns when each message left, by time.monotonic()."""
+        self.begin(timed_messages)
+        return self.wait()
+
+
+class Synth(_Instrument):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.received = []
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self):
+        for line in self.process.stdout:
+            self.received.append(bytes(json.loads(line)))
+
+
+class Microphone(_Instrument):
+    def begin(self):
+        self._tell("play")
+
+    def play(self):
+        """Returns when the file began, by time.monotonic()."""
+        self.begin()
+        return self.wait()
