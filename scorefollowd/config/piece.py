@@ -90,3 +90,5 @@ class Piece:
     spectra: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
     """From a rehearsal profile: the instrument's spectrum in each event."""
     warnings: tuple[str, ...] = ()
+    sources: tuple[Path, ...] = ()
+    """The files that it was made from."""

@@ -70,6 +70,14 @@ class Label(NamedTuple):
     quarter: float
 
 
+class Spread(NamedTuple):
+    """The notes of an unquantised chord began from `first` to `last`, and were gathered at `quarter`."""
+
+    first: float
+    last: float
+    quarter: float
+
+
 class Delay(NamedTuple):
     """Seconds plus quarters; the quarters follow the live tempo."""
 
@@ -103,3 +111,4 @@ class Notation:
     cues: tuple[WrittenCue, ...] = ()
     title: str = ""
     warnings: tuple[str, ...] = ()
+    spreads: tuple[Spread, ...] = ()

@@ -1,0 +1,38 @@
+"""A piece's cues: those of its file, and those that its score holds."""
+
+from collections.abc import Sequence
+
+from scorefollowd.config.document import Document
+from scorefollowd.config.piece import Cue, Ramp, Send
+from scorefollowd.config.piece_file import Action, CueKeys
+from scorefollowd.config.places import Places
+from scorefollowd.score.notation import WrittenCue
+
+
+def resolve_cues(
+    given: Sequence[CueKeys], written: Sequence[WrittenCue], places: Places, document: Document
+) -> tuple[Cue, ...]:
+    cues = [_from_score(cue, places) for cue in written]
+    numbers: dict[str, int | None] = dict.fromkeys(cue.name for cue in cues)
+    for number, keys in enumerate(given):
+        if keys.name in numbers:
+            other = numbers[keys.name]
+            first = "in the score" if other is None else f"on line {document.line(('cues', other, 'name'))}"
+            raise document.error(f'there is already a cue named "{keys.name}", {first}', ("cues", number, "name"))
+        numbers[keys.name] = number
+        spot = places.find(keys.at, document, ("cues", number, "at"))
+        actions = tuple(map(_action, keys.actions))
+        cues.append(Cue(keys.name, *spot, keys.at.only_pass or keys.only_pass, keys.missed, actions))
+    return tuple(sorted(cues, key=lambda cue: (cue.event, cue.offset)))
+
+
+def _from_score(cue: WrittenCue, places: Places) -> Cue:
+    spot = places.at_quarter(cue.quarter)
+    return Cue(cue.name, *spot, actions=tuple(Send(*message) for message in cue.messages))
+
+
+def _action(keys: Action) -> Send | Ramp:
+    if keys.send is not None:
+        return Send(keys.send, keys.args, keys.after, keys.to)
+    assert keys.ramp is not None and keys.start is not None and keys.target is not None and keys.over is not None
+    return Ramp(keys.ramp, keys.start, keys.target, keys.over, keys.after, keys.to)

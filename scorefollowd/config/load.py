@@ -1,0 +1,121 @@
+"""Loading pieces and venues. Every failure is a UserError."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from hashlib import sha256
+from pathlib import Path
+
+from scorefollowd.config.cues import resolve_cues
+from scorefollowd.config.document import Document
+from scorefollowd.config.instruments import INSTRUMENTS, UNNAMED_INSTRUMENT
+from scorefollowd.config.marks import marked
+from scorefollowd.config.parts import choose_parts
+from scorefollowd.config.paths import typed_path
+from scorefollowd.config.piece import Accompaniment, FollowerChoice, Piece
+from scorefollowd.config.piece_file import PieceFile
+from scorefollowd.config.places import Places
+from scorefollowd.config.sections import follower_choice, resolve_sections
+from scorefollowd.config.venue import Venue
+from scorefollowd.config.yaml_tree import Table
+from scorefollowd.score.build import build_score
+from scorefollowd.score.files import read_bytes
+from scorefollowd.score.limits import MAX_SCORE_BYTES
+from scorefollowd.score.names import folded
+from scorefollowd.score.notation import Notation, Tempo
+from scorefollowd.score.read import is_score, read_notation
+
+
+def load_piece(path: Path, *, profile: bool = True) -> Piece:
+    """A piece file or a bare score. `profile=False` leaves out its rehearsal profile, which may be stale."""
+    if is_score(path):
+        return _piece(PieceFile(score=path.name), Document(path, Table(), ()), path)
+    document = Document.read(path)
+    if _is_venue(document):
+        raise document.error('this is a venue file, as it has "pieces"; name one of its pieces instead', ("pieces",))
+    keys = document.validated(PieceFile)
+    piece = _piece(keys, document, document.file(keys.score, ("score",)))
+    return _with_profile(piece, document.file(keys.profile, ("profile",))) if profile and keys.profile else piece
+
+
+def load_venue(path: Path) -> Venue:
+    """A piece file or a bare score gives a venue of that one piece. The pieces are found but not loaded."""
+    if is_score(path) or not _is_venue(document := Document.read(path)):
+        return Venue(pieces=(path.absolute(),))
+    venue = document.validated(Venue)
+    pieces: dict[str, Path] = {}
+    for number, typed in enumerate(venue.pieces):
+        found = document.file(str(typed), ("pieces", number)).absolute()
+        if pieces.setdefault(folded(found.stem), found) is not found:
+            cause = f'two pieces are named "{found.stem}"; /sf/load tells them apart by their file names'
+            raise document.error(cause, ("pieces", number))
+    record = venue.record
+    if record.folder is not None:
+        try:
+            record = record.model_copy(update={"folder": typed_path(str(record.folder), path.parent).absolute()})
+        except ValueError as error:
+            raise document.error(f"folder: {error}", ("record", "folder")) from None
+    return venue.model_copy(update={"pieces": tuple(pieces.values()), "record": record})
+
+
+def is_venue(path: Path) -> bool:
+    return not is_score(path) and _is_venue(Document.read(path))
+
+
+def fingerprint(sources: Iterable[Path]) -> str:
+    """Equals a piece's own for as long as none of its `sources` changes."""
+    return sha256(b"".join(sha256(read_bytes(path, MAX_SCORE_BYTES)).digest() for path in sources)).hexdigest()[:32]
+
+
+def _is_venue(document: Document) -> bool:
+    """A venue's other keys count too, so that a misspelt "pieces" is reported as that."""
+    keys = document.tree.keys()
+    return "pieces" in keys or ("score" not in keys and not keys.isdisjoint(Venue.model_fields))
+
+
+def _piece(keys: PieceFile, document: Document, score_path: Path) -> Piece:
+    sources = tuple(dict.fromkeys((document.path.absolute(), score_path.absolute())))
+    digest = fingerprint(sources)
+    notation = _with_tempo(read_notation(score_path), keys.tempo)
+    followed, accompanying = choose_parts(keys, notation, document)
+    score = build_score(notation, followed)
+    places = Places(score, notation)
+    sections, jumps = resolve_sections(keys.sections, score, places, document)
+    warnings = [*document.warnings, *(f"{score_path.name}: {warning}" for warning in notation.warnings)]
+    if not keys.follow and not any(notation.parts[index].pitched for index in followed):
+        warnings.append(f"{score_path.name}: there are only unpitched notes, so those are followed, by their numbers")
+    played = sorted((note for note in notation.notes if note.part in accompanying), key=lambda n: (n.quarter, -n.grace))
+    return Piece(
+        name=document.path.stem,
+        score=replace(marked(score, keys.marks, places, document), jumps=score.jumps + jumps),
+        notation=notation,
+        path=document.path,
+        title=keys.title or notation.title or document.path.stem,
+        fingerprint=digest,
+        instrument=INSTRUMENTS[keys.instrument] if keys.instrument else UNNAMED_INSTRUMENT,
+        tuning=keys.tuning,
+        transpose=keys.transpose,
+        open_form=keys.form == "open",
+        input_kind=keys.input.kind if keys.input else "midi",
+        follower=follower_choice(keys.follower, document, ("follower",)) if keys.follower else FollowerChoice(),
+        sections=sections,
+        cues=resolve_cues(keys.cues, notation.cues, places, document),
+        accompaniment=Accompaniment(tuple(played), keys.accompaniment.on_stop) if keys.accompaniment else None,
+        warnings=tuple(warnings),
+        sources=sources,
+    )
+
+
+def _with_tempo(notation: Notation, qpm: float | None) -> Notation:
+    """The first tempo is the one in force at the first note."""
+    if qpm is None:
+        return notation
+    first_note = min(note.quarter for note in notation.notes)
+    return replace(notation, tempi=(Tempo(0.0, qpm), *(each for each in notation.tempi if each.quarter > first_note)))
+
+
+def _with_profile(piece: Piece, path: Path) -> Piece:
+    from scorefollowd.config.profile import apply_profile
+
+    sources = (*piece.sources, path.absolute())
+    score, spectra = apply_profile(piece.score, path)
+    return replace(piece, score=score, spectra=spectra, sources=sources, fingerprint=fingerprint(sources))

@@ -1,0 +1,56 @@
+"""Which parts are followed, and which are played as accompaniment."""
+
+from collections.abc import Sequence
+
+from scorefollowd.config.document import Document
+from scorefollowd.config.piece_file import PieceFile, Selection
+from scorefollowd.score.names import folded, suggestion
+from scorefollowd.score.notation import Notation, Part
+
+
+def choose_parts(keys: PieceFile, notation: Notation, document: Document) -> tuple[set[int], set[int]]:
+    """The followed parts and the accompanying ones. Unpitched parts are followed if named, or if they are all."""
+    sounding = {note.part for note in notation.notes}
+    accompanying = _selected(keys.accompaniment, notation.parts, sounding, document, "accompaniment")
+    followed = _selected(keys.follow, notation.parts, sounding, document, "follow")
+    if not followed:
+        others = sounding - accompanying
+        followed = {index for index in others if notation.parts[index].pitched} or others
+    if not followed:
+        raise document.error("the accompaniment takes every part, which leaves none to follow", ("accompaniment",))
+    return followed, accompanying
+
+
+def _selected(
+    selection: Selection | None, parts: Sequence[Part], sounding: set[int], document: Document, key: str
+) -> set[int]:
+    """The parts that match every key given."""
+    if selection is None or not (selection.parts or selection.tracks or selection.channels):
+        return set()
+    chosen = set(sounding)
+    for kind, wanted, own in (
+        ("part", selection.parts, [part.name for part in parts]),
+        ("track", selection.tracks, [str(part.track) for part in parts]),
+        ("channel", selection.channels, [str(part.channel) for part in parts]),
+    ):
+        matching: set[int] = set()
+        for position, name in enumerate(map(str, wanted)):
+            found = {index for index, other in enumerate(own) if folded(other) == folded(name)}
+            if not found & sounding:
+                known = [own[index] for index in sorted(sounding)]
+                raise document.error(_absent(kind, name, known, silent=bool(found)), (key, f"{kind}s", position))
+            matching |= found
+        chosen &= matching if wanted else sounding
+    if not chosen:
+        raise document.error(f"{key}: no part matches all of these keys at once", (key,))
+    return chosen
+
+
+def _absent(kind: str, name: str, known: list[str], *, silent: bool) -> str:
+    if kind != "part":
+        return f"the score has no notes on {kind} {name}; it has some on {', '.join(sorted(set(known), key=int))}"
+    if silent:
+        return f'the part "{name}" has no notes'
+    if not any(known):
+        return f'the score has no part "{name}": its parts have no names, so choose by "tracks" or "channels"'
+    return f'the score has no part "{name}"{suggestion(name, known)}'

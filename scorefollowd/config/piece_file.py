@@ -1,0 +1,172 @@
+"""The keys of a piece file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, ConfigDict, Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
+
+from scorefollowd.config.document import Keys
+from scorefollowd.config.instruments import INSTRUMENTS
+from scorefollowd.config.piece import InputKind
+from scorefollowd.config.values import (
+    AnyCase,
+    Duration,
+    Name,
+    Number,
+    OneOrMore,
+    OscAddress,
+    OscArgument,
+    Pitch,
+    without_unit,
+)
+from scorefollowd.score.limits import FASTEST_QPM, SLOWEST_QPM
+from scorefollowd.score.names import suggestion
+from scorefollowd.score.notation import Delay
+
+Channel = Annotated[int, Field(ge=1, le=16)]
+Level = Annotated[Number, Field(ge=-3.4e38, le=3.4e38)]
+_SWITCH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def _preset(name: str) -> str:
+    name = name.replace("-", " ")
+    if name not in INSTRUMENTS:
+        raise ValueError(f'there is no preset "{name}"{suggestion(name, INSTRUMENTS)}')
+    return name
+
+
+def _switch_or_pitches(given: Any, as_pitches: ValidatorFunctionWrapHandler) -> Any:
+    """True gives no pitches, which leaves them to be guessed; false gives None."""
+    switch = _SWITCH.get(str(given).lower())
+    return as_pitches(given) if switch is None else () if switch else None
+
+
+Ornament = Annotated[OneOrMore[Pitch] | None, WrapValidator(_switch_or_pitches)]
+
+
+class Place(Keys):
+    bar: int | None = Field(None, description="The printed bar number.")
+    beat: Number | None = Field(None, ge=1, description="With bar: from 1, in the time signature's lower note value.")
+    quarter: Number | None = Field(None, ge=0, description="Quarter notes along the written score, from 0.")
+    event: int | None = Field(None, ge=0, description="The index that `check --json` shows, from 0.")
+    label: Name | None = Field(None, description="A rehearsal mark, MIDI marker or text score label.")
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.beat is not None and self.bar is None:
+            raise ValueError('"beat" needs a "bar"')
+        if [self.bar, self.quarter, self.event, self.label].count(None) != 3:
+            raise ValueError("give exactly one of bar, quarter, event and label")
+        return self
+
+
+class CuePlace(Place):
+    only_pass: int | None = Field(None, alias="pass", ge=1, description="Fire only on this pass of a repeat.")
+
+
+class Action(Keys):
+    send: OscAddress | None = Field(None, description="Send one message to this OSC address.")
+    args: OneOrMore[OscArgument] = Field((), description="With send: numbers and text.")
+    ramp: OscAddress | None = Field(None, description="Send a moving value to this OSC address.")
+    start: Level | None = Field(None, alias="from", description="With ramp: the first value.")
+    target: Level | None = Field(None, description="With ramp: the last value.")
+    over: Duration | None = Field(None, description="With ramp: how long it takes.")
+    after: Duration = Field(Delay(), description="The delay from the cue: 200ms, 0.2s or 1.5 beats.")
+    to: Name | None = Field(None, description="One of the venue's destinations, instead of all.")
+
+    @model_validator(mode="after")
+    def _send_or_ramp(self) -> Self:
+        if (self.send is None) == (self.ramp is None):
+            raise ValueError('an action needs either "send" or "ramp"')
+        for key, value in (("from", self.start), ("target", self.target), ("over", self.over)):
+            if (value is None) == bool(self.ramp):
+                raise ValueError(f'a ramp needs "{key}"' if self.ramp else f'"{key}" goes with "ramp", not "send"')
+        if self.ramp and self.args:
+            raise ValueError('"args" goes with "send", not "ramp"')
+        return self
+
+
+class CueKeys(Keys):
+    name: Name = Field(description="Sent with /sf/cue. No two cues share one.")
+    at: CuePlace = Field(description="Where it fires.")
+    only_pass: int | None = Field(None, alias="pass", ge=1, description="The same as pass within at.")
+    missed: Annotated[Literal["fire", "skip"], AnyCase] = Field("fire", description="If the player skips over it.")
+    actions: OneOrMore[Action] = Field((), description="What to send when it fires.")
+
+
+class FollowerKeys(Keys):
+    """Any other key is a setting of that follower."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: Annotated[Name, AnyCase] = Field("auto", description="Which follower.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_alone(cls, given: Any) -> Any:
+        return {"name": given} if isinstance(given, str) else given
+
+
+class SectionKeys(Keys):
+    name: Name = Field(description="Sent with /sf/section.")
+    at: Place = Field(description="Where it begins. It runs to the next section.")
+    follower: FollowerKeys | None = Field(None, description="A follower for this section only.")
+    free: bool = Field(False, description="Improvised: wait for the opening of the next section.")
+    next: OneOrMore[Name] = Field((), description="Sections that the player may go to after this one, besides on.")
+
+
+class Mark(Keys):
+    at: Place = Field(description="The event to mark.")
+    until: Place | None = Field(None, description="Mark every event up to and including this place.")
+    wait: bool | None = Field(None, description="Never passed until it is heard.")
+    ignore: bool | None = Field(None, description="May or may not be heard.")
+    weight: Number | None = Field(None, ge=0, le=100, description="Scales the cost of passing it unheard.")
+    fermata: bool | None = Field(None, description="May be held for any time.")
+    trill: Ornament = Field(None, description="true, or the other pitches of a trill on the top note.")
+    glissando: Ornament = Field(None, description="true to slide to the next event, or the pitch to slide to.")
+
+
+class Selection(Keys):
+    parts: OneOrMore[Name] = Field((), description="Names of parts or MIDI tracks.")
+    tracks: OneOrMore[Annotated[int, Field(ge=1)]] = Field((), description="MIDI tracks, or parts, from 1.")
+    channels: OneOrMore[Channel] = Field((), description="MIDI channels, from 1.")
+
+
+class AccompanimentKeys(Selection):
+    on_stop: Annotated[Literal["wait", "continue"], AnyCase] = Field("wait", description="When the soloist stops.")
+
+    @model_validator(mode="after")
+    def _names_something(self) -> Self:
+        if not (self.parts or self.tracks or self.channels):
+            raise ValueError('name what to play with "parts", "tracks" or "channels"')
+        return self
+
+
+class InputKeys(Keys):
+    kind: Annotated[InputKind, AnyCase] = Field("midi", description="What to listen to.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _kind_alone(cls, given: Any) -> Any:
+        return {"kind": given} if isinstance(given, str) else given
+
+
+class PieceFile(Keys):
+    title: str = Field("", description="Shown to the operator. By default the score's.")
+    score: str = Field(min_length=1, description="A MIDI, MusicXML or text score, relative to this file.")
+    follow: Selection | None = Field(None, description="What the player plays. By default all pitched parts.")
+    accompaniment: AccompanimentKeys | None = Field(None, description="What to play in the soloist's tempo.")
+    instrument: Annotated[str, AnyCase, AfterValidator(_preset)] | None = Field(
+        None, description="A preset for listening by microphone.", examples=list(INSTRUMENTS)
+    )
+    tuning: Annotated[float, without_unit("hz")] = Field(440.0, ge=300, le=600, description="Hz of A4.")
+    transpose: Number = Field(0.0, ge=-48, le=48, description="Semitones from the score's sounding pitch.")
+    tempo: Annotated[float, without_unit("bpm", "qpm")] | None = Field(
+        None, ge=SLOWEST_QPM, le=FASTEST_QPM, description="Quarters a minute, in place of the score's first tempo."
+    )
+    form: Annotated[Literal["linear", "open"], AnyCase] = Field("linear", description="open: any order.")
+    input: InputKeys | None = Field(None, description="How the player is heard.")
+    follower: FollowerKeys | None = Field(None, description="A follower's name, or its name and settings.")
+    profile: str | None = Field(None, min_length=1, description="A file from `learn`, relative to this file.")
+    sections: OneOrMore[SectionKeys] = Field((), description="Named stretches of the piece.")
+    marks: OneOrMore[Mark] = Field((), description="Advice to the follower about single events.")
+    cues: OneOrMore[CueKeys] = Field((), description="What to send, and where.")

@@ -1,0 +1,66 @@
+"""The keys of a venue file. In a loaded venue the paths are absolute."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, ByteSize, Field
+
+from scorefollowd.config.document import Keys
+from scorefollowd.config.piece_file import Channel
+from scorefollowd.config.values import LOOPBACK, Address, AnyCase, HostAndPort, Name, Network, OneOrMore, listed
+
+MAIN_DESTINATION = "main"
+DEFAULT_RECORD_LIMIT_BYTES = 2_000_000_000
+
+
+def _named(given: Any) -> Any:
+    """Destinations given without names are main, main2 and so on."""
+    if isinstance(given, dict):
+        return given
+    return {f"{MAIN_DESTINATION}{number if number > 1 else ''}": each for number, each in enumerate(listed(given), 1)}
+
+
+class Osc(Keys):
+    listen: HostAndPort = Field(Address(LOOPBACK, 9000), description="Where control messages come in.")
+    send: Annotated[dict[Name, HostAndPort], BeforeValidator(_named)] = Field(
+        {MAIN_DESTINATION: Address(LOOPBACK, 9001)}, min_length=1, description="Destinations by name."
+    )
+    allow: OneOrMore[Network] = Field((), description="Addresses or networks that may control the daemon.")
+
+
+class Midi(Keys):
+    port: Name | None = Field(None, description="The input port's name, or a part of it.")
+    api: Annotated[Name, AnyCase] | None = Field(None, description="The MIDI system, as `devices` names it.")
+    channels: OneOrMore[Channel] = Field((), description="Channels to listen to, from 1. By default all.")
+    output: Name | None = Field(None, description="The port that plays the accompaniment.")
+
+
+class Audio(Keys):
+    device: Name | None = Field(None, description="The input device's name, or a part of it.")
+    channel: int = Field(1, ge=1, le=1024, description="The microphone's channel, from 1.")
+
+
+class Monitor(Keys):
+    listen: HostAndPort | None = Field(None, description="Where to serve the operator's page.")
+    token: Name | None = Field(None, description="The page's password; needed beyond this computer.")
+
+
+class Record(Keys):
+    folder: Path | None = Field(None, description="Record every take here, relative to this file.")
+    limit: ByteSize = Field(
+        ByteSize(DEFAULT_RECORD_LIMIT_BYTES), ge=1_000_000, description="Stop recording at this size: 500 MB, 2 GB."
+    )
+
+
+class Venue(Keys):
+    pieces: OneOrMore[Path] = Field(min_length=1, description="Piece files, relative to this file.")
+    osc: Osc = Field(default_factory=Osc, description="The network.")
+    midi: Midi = Field(default_factory=Midi, description="MIDI ports.")
+    audio: Audio = Field(default_factory=Audio, description="The microphone.")
+    monitor: Monitor = Field(default_factory=Monitor, description="The operator's page.")
+    record: Record = Field(default_factory=Record, description="Recording of takes.")
+
+    @property
+    def by_name(self) -> dict[str, Path]:
+        """The piece files by the names that /sf/load takes."""
+        return {path.stem: path for path in self.pieces}

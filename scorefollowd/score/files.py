@@ -1,0 +1,95 @@
+"""The one place where a user's file becomes bytes, and bytes become text."""
+
+import codecs
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from scorefollowd.errors import UserError
+from scorefollowd.score.limits import MEGABYTE
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = {"cp1252": "Windows-1252", "mac-roman": "Mac Roman"}
+
+
+class Text(NamedTuple):
+    text: str
+    """With plain line feeds."""
+    warnings: tuple[str, ...] = ()
+
+
+@contextmanager
+def located(path: Path) -> Iterator[None]:
+    """Name this file in any error that names none."""
+    try:
+        yield
+    except UserError as error:
+        raise UserError(error.cause, error.path or path, error.line) from None
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise UserError("this is a folder, not a file" if path.is_dir() else "this is not an ordinary file", path)
+        check_size(status.st_size, limit, path)
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise UserError("there is no such file", path) from None
+    except OSError as error:
+        raise UserError(f"cannot read the file: {os.strerror(error.errno or 0).lower()}", path) from None
+
+
+def check_size(size: int, limit: int, path: Path | None = None) -> None:
+    if size > limit:
+        raise UserError(
+            f"the file is too large: {size / MEGABYTE:.1f} MB, and the limit is {limit // MEGABYTE} MB", path
+        )
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for encoding, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return encoding
+    return None
+
+
+def decode_text(data: bytes, declared: str = "utf-8") -> Text:
+    """A byte-order mark outranks the declared encoding. Guessing at a legacy code page comes with a warning."""
+    encoding = marked_encoding(data) or declared
+    try:
+        return Text(_tidied(data.decode(encoding)))
+    except UnicodeDecodeError as error:
+        line = _tidied(data[: error.start].decode(encoding, "replace")).count("\n") + 1
+        if not encoding.startswith("utf-8"):
+            raise UserError(f"the text is not valid {encoding.upper()}; save it again as UTF-8", line=line) from None
+    text, code_page = decode_legacy(data.removeprefix(codecs.BOM_UTF8))
+    text = _tidied(text)
+    sample = text.split("\n")[line - 1].strip()[:60]
+    warning = f"line {line}: not UTF-8, so read as {code_page}: {sample!r}; if that is wrong, save the file as UTF-8"
+    return Text(text, (warning,))
+
+
+def decode_legacy(data: bytes) -> tuple[str, str]:
+    """The text and the name of the Western code page in which it looks most like words."""
+    readings = [(data.decode(codec, "replace"), name) for codec, name in _CODE_PAGES.items()]
+    return max(readings, key=lambda reading: sum(letter.islower() for letter in reading[0] if letter > "\x7f"))
+
+
+def _tidied(text: str) -> str:
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").rstrip("\x1a\0")

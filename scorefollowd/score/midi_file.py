@@ -1,0 +1,148 @@
+"""MIDI files, as scores and as performances."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from scorefollowd.errors import UserError
+from scorefollowd.score.files import decode_legacy, located, read_bytes
+from scorefollowd.score.limits import MAX_BARS, MAX_MIDI_BYTES, check_extent
+from scorefollowd.score.midi_chords import gather_chords
+from scorefollowd.score.midi_notes import BEND, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, Clock, drum_channels, track_notes
+from scorefollowd.score.notation import Bar, Label, Notation, Note, Part, Tempo
+from scorefollowd.score.smf import SYSEX, MidiFile, Track, parse_midi
+
+_TRACK_NAME, _INSTRUMENT_NAME, _MARKER, _CUE_POINT, _TIME_SIGNATURE = 0x03, 0x04, 0x06, 0x07, 0x58
+_LONGEST_IMPLIED_QUARTERS = 1.0
+"""A note of no length lasts to the next onset of its part, but no longer than this."""
+_CENTRED_BEND = (0, 64)
+
+
+class PerformedNote(NamedTuple):
+    seconds: float
+    pitch: int
+    velocity: int
+    """0 ends the note."""
+    channel: int
+
+
+def read_performance(path: Path) -> list[PerformedNote]:
+    """The note messages in time order, as a port would deliver them, without drums unless there is nothing else."""
+    with located(path):
+        midi = parse_midi(read_bytes(path, MAX_MIDI_BYTES))
+    clock, drums = Clock(midi), drum_channels(midi)
+    notes = [
+        PerformedNote(clock.second(tick), pitch, velocity if status & 0xF0 == NOTE_ON else 0, (status & 0x0F) + 1)
+        for track in midi.tracks
+        for tick, status, pitch, velocity in track.messages
+        if status & 0xF0 in (NOTE_ON, NOTE_OFF)
+    ]
+    notes.sort(key=lambda note: note.seconds)
+    pitched = [note for note in notes if note.channel - 1 not in drums]
+    return pitched if any(note.velocity for note in pitched) else notes
+
+
+def read_midi(data: bytes) -> Notation:
+    midi = parse_midi(data)
+    clock, drums = Clock(midi), drum_channels(midi)
+    parts: list[Part] = []
+    timed: list[tuple[float, Note]] = []
+    for number, track in enumerate(midi.tracks, 1):
+        found = track_notes(track)
+        for channel in sorted({note.channel for note in found}):
+            own = [note for note in found if note.channel == channel]
+            onsets = [clock.quarter(note.start) for note in own]
+            for note, quarter in zip(own, onsets, strict=True):
+                length = clock.quarter(note.end) - quarter or _implied_length(onsets, quarter)
+                timed.append((clock.second(note.start), Note(quarter, length, note.pitch, len(parts), note.velocity)))
+            parts.append(Part(_name(track), number, channel + 1, _program(track, channel), channel not in drums))
+    end = max((note.quarter + note.length for _, note in timed), default=0.0)
+    check_extent(len(timed), end)
+    timed.sort(key=lambda pair: pair[0])
+    notes, spreads = gather_chords([note for _, note in timed], [second for second, _ in timed])
+    return Notation(
+        notes,
+        tuple(parts),
+        tuple(_bars(midi, clock, end)),
+        tuple(Tempo(stretch.quarter, round(stretch.qpm, 3)) for stretch in clock.stretches),
+        labels=tuple(sorted(_labels(midi, clock), key=lambda label: label.quarter)),
+        title=_name(midi.tracks[0]) if len(midi.tracks) == 1 or parts[0].track > 1 else "",
+        warnings=("pitch bends and tuning messages are not applied: pitches are the note numbers",) * _retunes(midi),
+        spreads=spreads,
+    )
+
+
+def _implied_length(onsets: list[float], quarter: float) -> float:
+    following = bisect_right(onsets, quarter)
+    gap = onsets[following] - quarter if following < len(onsets) else _LONGEST_IMPLIED_QUARTERS
+    return min(gap, _LONGEST_IMPLIED_QUARTERS)
+
+
+def _text(data: bytes) -> str:
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        text, _ = decode_legacy(data)
+    return " ".join(text.replace("\0", " ").split())
+
+
+def _name(track: Track) -> str:
+    wanted = (_TRACK_NAME, _INSTRUMENT_NAME)
+    names = (_text(data) for want in wanted for _, kind, data in track.extras if kind == want)
+    return next(filter(None, names), "")
+
+
+def _program(track: Track, channel: int) -> int | None:
+    return next((first for _, status, first, _ in track.messages if status == PROGRAM | channel), None)
+
+
+def _labels(midi: MidiFile, clock: Clock) -> set[Label]:
+    return {
+        Label(name, clock.quarter(tick))
+        for track in midi.tracks
+        for tick, kind, data in track.extras
+        if kind in (_MARKER, _CUE_POINT) and (name := _text(data))
+    }
+
+
+def _bars(midi: MidiFile, clock: Clock, end: float) -> Iterator[Bar]:
+    """A time signature in the middle of a bar cuts it short."""
+    metres = {0.0: (4, 1.0)} | {
+        clock.quarter(tick): (data[0], 4 / 2 ** data[1])
+        for track in midi.tracks
+        for tick, kind, data in track.extras
+        if kind == _TIME_SIGNATURE and len(data) >= 2 and data[0] and data[1] <= 7
+    }
+    starts = sorted(metres)
+    number = 0
+    for quarter, until in zip(starts, [*starts[1:], float("inf")], strict=True):
+        beats, beat_length = metres[quarter]
+        while quarter < min(until, end) - 1e-3 or not number:
+            number += 1
+            if number > MAX_BARS:
+                raise UserError(f"the score has too many bars: the limit is {MAX_BARS:,}")
+            yield Bar(number, quarter, min(beats * beat_length, until - quarter), beat_length)
+            quarter += beats * beat_length
+
+
+def _retunes(midi: MidiFile) -> bool:
+    for track in midi.tracks:
+        parameter = None
+        for _, status, first, second in track.messages:
+            kind = status & 0xF0
+            if kind == CONTROL and first in (98, 100):
+                parameter = second if first == 100 else None
+            tunes = kind == CONTROL and first == 6 and parameter in (1, 2) and second != 64
+            if tunes or (kind == BEND and (first, second) != _CENTRED_BEND):
+                return True
+        if any(kind == SYSEX and _is_tuning(data) for _, kind, data in track.extras):
+            return True
+    return False
+
+
+def _is_tuning(sysex: bytes) -> bool:
+    """Master tuning, the MIDI tuning standard, or a GS scale."""
+    if sysex[:1] in (b"\x7e", b"\x7f"):
+        return sysex[2:3] == b"\x08" or sysex[2:4] in (b"\x04\x03", b"\x04\x04")
+    return len(sysex) > 6 and sysex[2:5] == b"\x42\x12\x40" and sysex[5] >> 4 == 1 and sysex[6] >> 4 == 4
