@@ -1,0 +1,215 @@
+"""Hypotheses about where the player is, and the ways in which one more note can extend them."""
+
+from dataclasses import dataclass
+from math import exp, inf, log, sqrt
+from operator import attrgetter
+from typing import NamedTuple
+
+from scorefollowd.followers.auto.notes import costs
+from scorefollowd.followers.auto.notes.chart import Chart, Spot, Way
+from scorefollowd.followers.auto.notes.route import Route
+
+BEAM_NATS = 9.0
+BEAM_SIZE = 16
+PACE_LIMITS = (0.125, 8.0)
+_LOG_STUDENT_PEAK = 1.0
+"""Minus the log of the density at 0 of Student's t with three degrees of freedom."""
+
+by_cost = attrgetter("cost")
+
+
+class Heard(NamedTuple):
+    """A played note. Pitch sets are as in `pitches`."""
+
+    time: float
+    gap: float
+    """Seconds since the note before."""
+    same: int
+    neighbours: int
+    octaves: int
+    recent: int
+    """The pitches of the last few notes."""
+    brushed: bool
+    """A key beside it has only just been struck."""
+
+
+@dataclass(slots=True, eq=False)
+class Hypothesis:
+    cost: float
+    spot: Spot
+    entered: float
+    pace: float
+    """Seconds played for each written second."""
+    spread: float
+    """How far its intervals have lately strayed from that pace."""
+    route: Route
+    pending: int = 0
+    """The spot's pitches that have not come."""
+    owed: int = 0
+    """The same, of the spots just before."""
+    extras: int = 0
+    """Recent pitches that it took for extra notes."""
+    latest: float = 0.0
+    """When the spot's latest note came."""
+    advance: float = 0.0
+    """The part of `cost` paid ahead for being overdue and incomplete, so that staying put is no way out of paying."""
+
+
+class Beam:
+    """One note's extensions. Of those in the same state only the cheapest is kept."""
+
+    def __init__(self, chart: Chart, heard: Heard, mistake: float, ceiling: float = inf, width: float = BEAM_NATS):
+        """`mistake` is added to the cost of wrong and extra notes; nothing dearer than `ceiling` is kept."""
+        self._chart = chart
+        self._heard = heard
+        self._mistake = mistake
+        self._ceiling = ceiling
+        self._width = width
+        self._kept: dict[tuple[Spot, int], Hypothesis] = {}
+
+    def survivors(self) -> list[Hypothesis]:
+        """Cheapest first."""
+        ceiling = self._ceiling
+        return sorted([each for each in self._kept.values() if each.cost < ceiling], key=by_cost)[:BEAM_SIZE]
+
+    def offer(self, new: Hypothesis) -> None:
+        key = (new.spot, new.pending)
+        rival = self._kept.get(key)
+        if rival is None or new.cost < rival.cost:
+            self._kept[key] = new
+            if new.cost + self._width < self._ceiling:
+                self._ceiling = new.cost + self._width
+
+    def extend(self, old: Hypothesis) -> None:
+        ways = old.spot.ways or self._chart.ways_from(old.spot)
+        self._step(old, ways)
+        self._stay(old, ways)
+
+    def _step(self, old: Hypothesis, ways: list[Way]) -> None:
+        heard = self._heard
+        same = heard.same
+        left = old.cost - old.advance + old.spot.missed[(old.pending & old.spot.needed).bit_count()]
+        room = self._ceiling - left - _best_timing(heard.time - old.entered)
+        for way in ways:
+            if way.cost > room:
+                continue
+            spot = way.spot
+            if same & spot.openers:
+                self._enter(old, way, left, same & spot.chord)
+            elif not spot.wait:
+                if meant := heard.neighbours & spot.chord:
+                    wrong = costs.WRONG_NEIGHBOUR
+                elif meant := heard.octaves & spot.chord:
+                    wrong = costs.WRONG_OCTAVE
+                else:
+                    wrong, meant = costs.WRONG_NOTE, spot.chord
+                if way.cost + wrong + self._mistake <= room:
+                    self._enter(old, way, left + wrong + self._mistake, meant)
+
+    def _enter(self, old: Hypothesis, way: Way, cost: float, played: int) -> None:
+        heard = self._heard
+        spot, seconds, loose, skip_cost, skipped, turn = way
+        pace, spread, route = old.pace, old.spread, old.route
+        interval = heard.time - old.entered
+        cost += skip_cost
+        if turn is not None:
+            cost += route.cost_of(turn)
+            route = route.taking(turn)
+        if seconds is None:
+            cost += costs.any_time(heard.gap)
+        else:
+            expected = seconds * pace
+            felt = interval + costs.SHORTEST_FELT_S
+            error = log(felt / (expected + costs.SHORTEST_FELT_S))
+            scale = costs.LOOSE_SPREAD if loose else spread
+            surprise = log(scale) + _LOG_STUDENT_PEAK + 2 * log(1 + error * error / (3 * scale * scale))
+            most = costs.STOP if error > 0 else costs.RUSH
+            cost += log(felt) + (surprise if surprise < most else most)
+            if cost < self._ceiling and not loose:
+                pace, spread = _adapted(pace, spread, expected, error)
+        if cost < self._ceiling:
+            owed = old.pending | skipped | (old.owed if interval < costs.OWED_S else 0)
+            pending = spot.chord ^ (played & -played)
+            extras = old.extras & heard.recent
+            self.offer(Hypothesis(cost, spot, heard.time, pace, spread, route, pending, owed, extras, heard.time))
+
+    def _stay(self, old: Hypothesis, ways: list[Way]) -> None:
+        heard = self._heard
+        same, pending = heard.same, old.pending
+        cost = old.cost - old.advance
+        if played := same & pending:
+            self._remain(old, ways, cost + self._chord_note(old), pending ^ (played & -played), old.owed, 0)
+            return
+        if played := same & old.owed:
+            late = costs.LATE_NOTE + 2 * log(1 + (heard.time - old.entered) / costs.LATE_NOTE_S) - costs.MISSED_NOTE
+            if late < costs.RESTRIKE:
+                self._remain(old, ways, cost + late, pending, old.owed ^ (played & -played), 0)
+                return
+        if meant := heard.neighbours & pending:
+            wrong = self._chord_note(old) + costs.WRONG_NEIGHBOUR + self._mistake
+            self._remain(old, ways, cost + wrong, pending ^ (meant & -meant), old.owed, 0)
+        self._remain(old, ways, cost + self._extra_note(old, ways), pending, old.owed, same)
+
+    def _chord_note(self, old: Hypothesis) -> float:
+        spread = old.spot.spread
+        return log(spread) + 2 * log(1 + (self._heard.time - old.latest) / spread)
+
+    def _extra_note(self, old: Hypothesis, ways: list[Way]) -> float:
+        heard, spot = self._heard, old.spot
+        same = heard.same
+        if same & spot.ornament:
+            return costs.WRITTEN_ORNAMENT
+        nearby = spot.sounding | (ways[0].spot.chord if ways else 0)
+        if same & heard.recent & old.extras and (same | heard.neighbours) & nearby:
+            return costs.RUNNING_ORNAMENT
+        if heard.brushed:
+            return costs.BRUSHED_KEY + self._mistake
+        if same & spot.sounding:
+            return costs.RESTRIKE + self._mistake
+        return (costs.ORNAMENT if (same | heard.neighbours) & nearby else costs.EXTRA_NOTE) + self._mistake
+
+    def _remain(self, old: Hypothesis, ways: list[Way], cost: float, pending: int, owed: int, extra: int) -> None:
+        if cost >= self._ceiling:
+            return
+        heard, spot = self._heard, old.spot
+        latest = old.latest if pending == old.pending else heard.time
+        advance = _overdue(old, ways[0], heard.time) if ways else 0.0
+        if pending:
+            silent = heard.time - latest
+            advance += spot.missed[(pending & spot.needed).bit_count()] * silent / (silent + 3 * spot.spread)
+        cost += advance
+        if cost < self._ceiling:
+            extras = old.extras & heard.recent | extra
+            self.offer(
+                Hypothesis(
+                    cost, spot, old.entered, old.pace, old.spread, old.route, pending, owed, extras, latest, advance
+                )
+            )
+
+
+def _best_timing(interval: float) -> float:
+    return log((interval + costs.SHORTEST_FELT_S) * costs.STEADY_SPREAD) + _LOG_STUDENT_PEAK
+
+
+def _overdue(old: Hypothesis, way: Way, time: float) -> float:
+    """Minus the log of the chance that the next spot has not begun by now, roughly."""
+    if way.seconds is None:
+        return 0.0
+    ratio = (time - old.entered + costs.SHORTEST_FELT_S) / (way.seconds * old.pace + costs.SHORTEST_FELT_S)
+    if ratio <= 1:
+        return 0.0
+    error = log(ratio) / (costs.LOOSE_SPREAD if way.loose else old.spread)
+    return min(costs.STOP - 1, 1.5 * log(1 + error + error * error / 3))
+
+
+def _adapted(pace: float, spread: float, expected: float, error: float) -> tuple[float, float]:
+    """The tempo moves most for long intervals and unsteady playing; one outlier, such as a stop, moves it little."""
+    limit = 3 * spread
+    error = limit if error > limit else -limit if error < -limit else error
+    memory = costs.TEMPO_MEMORY_S * costs.STEADY_SPREAD / spread
+    pace *= exp(error * (expected + costs.SHORTEST_FELT_S) / (2 * expected + memory + costs.SHORTEST_FELT_S))
+    spread = sqrt(spread * spread + costs.SPREAD_GAIN * (error * error - spread * spread))
+    return (
+        min(max(pace, PACE_LIMITS[0]), PACE_LIMITS[1]),
+        min(max(spread, costs.STEADY_SPREAD), costs.WIDEST_SPREAD),
+    )

@@ -1,0 +1,172 @@
+"""The score in the form that the search reads quickly. Each part is worked out when first reached."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from scorefollowd.followers.auto.notes import costs
+from scorefollowd.followers.auto.notes.pitches import pitch_range, pitch_set
+from scorefollowd.score.model import Edge, Event, Score
+from scorefollowd.score.notation import JumpKind, Note
+
+DEAREST_SKIP = 11.0
+"""Nats. Passing over more than this unheard takes a leap."""
+MOST_WAYS = 24
+FAINT_WEIGHT = 0.5
+"""A note of less weight is not missed."""
+_OVERLAP_QUARTERS = 0.01
+
+
+class Turn(NamedTuple):
+    """A repeat or jump, between sounding events."""
+
+    source: int
+    target: int
+    kind: JumpKind
+
+
+class Way(NamedTuple):
+    """From one spot to a later one, perhaps past others."""
+
+    spot: "Spot"
+    seconds: float | None
+    """As written; None if it may take any time."""
+    loose: bool
+    """The written time is only a hint."""
+    cost: float
+    skipped: int
+    """The pitches of the spots passed over."""
+    turn: Turn | None
+
+
+@dataclass(slots=True, eq=False)
+class Spot:
+    """An event that has notes. Pitch sets are as in `pitches`."""
+
+    event: int
+    rank: int
+    """Among the events that have notes."""
+    chord: int = 0
+    needed: int = 0
+    """The pitches that are missed if not played."""
+    openers: int = 0
+    """The pitches that can begin it: a trill may start on its upper note."""
+    ornament: int = 0
+    """Pitches that written ornaments may add."""
+    sounding: int = 0
+    missed: tuple[float, ...] = (0.0,)
+    """The cost of leaving out that many of the needed pitches."""
+    spread: float = costs.CHORD_S
+    wait: bool = False
+    steps: list[Way] | None = None
+    ways: list[Way] | None = None
+    """The steps to the very next spots, then the skips beyond them."""
+
+
+class Chart:
+    def __init__(self, score: Score) -> None:
+        self.score = score
+        self._spots: dict[int, Spot] = {}
+        self._ornaments = _ornament_pitches(score)
+
+    def spot(self, event: int) -> Spot:
+        found = self._spots.get(event)
+        if found is None:
+            found = self._spots[event] = self._new_spot(event)
+        return found
+
+    def ways_from(self, spot: Spot) -> list[Way]:
+        if spot.ways is None:
+            spot.ways = self._with_skips(list(self._first_steps(spot)))
+        return spot.ways
+
+    def gate(self, events: list[int]) -> Spot:
+        """A spot with no notes, from which any of these events may follow at any time."""
+        ways = [Way(self.spot(event), None, True, 0.0, 0, None) for event in events]
+        return Spot(events[0], ways[0].spot.rank - 1, ways=self._with_skips(ways))
+
+    def gate_after(self, spot: Spot) -> Spot:
+        """A spot with no notes that leads where this one does, at any time."""
+        return Spot(spot.event, spot.rank, ways=[way._replace(seconds=None) for way in self.ways_from(spot)])
+
+    def _new_spot(self, index: int) -> Spot:
+        event = self.score.events[index]
+        chord = pitch_set([note.pitch for note in event.notes])
+        spot = Spot(index, bisect_left(self.score.sounding, index), chord, chord, chord, wait=event.wait)
+        weight = 0.0 if event.ignore else event.weight * (costs.GRACE_WEIGHT if event.grace else 1.0)
+        for note in event.notes:
+            if note.weight < FAINT_WEIGHT:
+                spot.needed &= ~pitch_set([note.pitch])
+            elif note.weight != 1:
+                weight *= note.weight ** (1 / len(event.notes))
+            if note.ornament == "arpeggio":
+                spot.spread = costs.ARPEGGIO_S
+            elif note.ornament and note.ornament != "glissando":
+                spot.openers |= pitch_set(note.auxiliary)
+        spot.missed = _missed_costs(len(event.notes), weight)
+        spot.ornament = self._ornaments.get(index, 0)
+        spot.sounding = chord | pitch_set(event.held)
+        return spot
+
+    def _steps(self, spot: Spot) -> Iterator[Way]:
+        events = self.score.events
+        here = events[spot.event]
+        for edge in self.score.onward(spot.event):
+            paused = any(event.fermata for event in events[spot.event : max(edge.target, spot.event + 1)][:3])
+            loose = paused or here.grace or events[edge.target].grace
+            turn = None if edge.kind == "on" else Turn(spot.event, edge.target, edge.kind)
+            yield Way(self.spot(edge.target), self._seconds(here, edge), loose, 0.0, 0, turn)
+
+    def _seconds(self, here: Event, edge: Edge) -> float:
+        """Grace notes take their time from the event before them."""
+        if here.grace:
+            return costs.GRACE_S
+        graces = self.score.events[edge.target].notes[0].grace
+        return max(edge.seconds - graces * costs.GRACE_S, edge.seconds / 2)
+
+    def _with_skips(self, ways: list[Way]) -> list[Way]:
+        for way in ways:  # Grows as it is read, so nearer spots come first.
+            passed = way.spot
+            cost = way.cost + passed.missed[passed.needed.bit_count()]
+            if passed.wait or cost > DEAREST_SKIP or len(ways) >= MOST_WAYS:
+                continue
+            for then in self._first_steps(passed):
+                if way.turn is None or then.turn is None:
+                    seconds = None if way.seconds is None else way.seconds + (then.seconds or 0.0)
+                    skipped = way.skipped | passed.chord
+                    ways.append(Way(then.spot, seconds, way.loose or then.loose, cost, skipped, way.turn or then.turn))
+        return ways
+
+    def _first_steps(self, spot: Spot) -> list[Way]:
+        if spot.steps is None:
+            spot.steps = list(self._steps(spot))
+        return spot.steps
+
+
+@lru_cache(maxsize=256)
+def _missed_costs(notes: int, weight: float) -> tuple[float, ...]:
+    return (0.0, *(weight * (costs.MISSED_NOTE + costs.FURTHER_MISSED_NOTE * more) for more in range(notes)))
+
+
+def _ornament_pitches(score: Score) -> dict[int, int]:
+    """For each event under a written ornament, the pitches that it adds."""
+    found: dict[int, int] = {}
+    for first, event in enumerate(score.events):
+        for note in event.notes:
+            if note.ornament and note.ornament != "arpeggio":
+                pitches = _ornament_of(note)
+                end = bisect_left(score.quarters, note.quarter + note.length - _OVERLAP_QUARTERS)
+                for index in range(first, max(first + 1, end)):
+                    found[index] = found.get(index, 0) | pitches
+    return found
+
+
+def _ornament_of(note: Note) -> int:
+    pitches = (note.pitch, *note.auxiliary)
+    if note.ornament == "glissando":
+        return pitch_range(min(pitches), max(pitches)) if note.auxiliary else pitch_range(0, 127)
+    if note.auxiliary or note.ornament == "tremolo":
+        return pitch_set(pitches)
+    return pitch_range(note.pitch - 2, note.pitch + 2)

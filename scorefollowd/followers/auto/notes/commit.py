@@ -1,0 +1,139 @@
+"""When to act on the search. A cue cannot be taken back, so the firm place moves only on enough evidence."""
+
+from collections import deque
+from math import exp
+
+from scorefollowd.followers.auto.notes.beam import Hypothesis
+from scorefollowd.followers.auto.notes.chart import Chart
+from scorefollowd.followers.auto.notes.route import Origin, Turn
+from scorefollowd.followers.protocol import Move
+
+NEAR_EVENTS = 6
+"""Hypotheses this close are about the same passage."""
+SLIP_EVENTS = 3
+"""A step back of no more than this is not reported: the player will soon be here again."""
+LEAP_LEAD_LINEAR = 3.0
+LEAP_LEAD_OPEN = 1.0
+"""Nats by which a far place must lead both the present one and being astray."""
+CATCH_UP_S = 0.8
+"""A leap is reported from as far back as this, so that the cues just after it still fire."""
+NEARBY_SKIP_S = 4.0
+"""In linear form, a leap over less music than this is a skip, and its cues fire."""
+
+Step = tuple[int, float, Move]
+"""An event, its onset, and how it was reached."""
+
+
+class Commitment:
+    def __init__(self, chart: Chart, firm: Hypothesis, open_form: bool) -> None:
+        self.firm = firm
+        self._chart = chart
+        self._open_form = open_form
+        self._lead = LEAP_LEAD_OPEN if open_form else LEAP_LEAD_LINEAR
+        self._abandoned: deque[Origin] = deque(maxlen=8)
+
+    def choose(self, beam: list[Hypothesis], astray: float, certainty: float) -> Hypothesis | None:
+        """The hypothesis to act on, if any. `beam` is cheapest first."""
+        best = beam[0]
+        loyal = [each for each in beam if self._is_loyal(each)]
+        if not loyal or loyal[0] is not best:
+            rival = min(astray, loyal[0].cost) if loyal else astray
+            if best.cost + self._lead < rival:
+                return best
+            if not loyal or best.cost + LEAP_LEAD_OPEN < loyal[0].cost:
+                return None
+        return _furthest_likely(loyal, astray, certainty)
+
+    def move_to(self, new: Hypothesis) -> list[Step]:
+        """Make a hypothesis the firm one. Gives the steps by which the cues should come there."""
+        old = self.firm
+        if not self._is_loyal(new):
+            steps = self._leap(old, new)
+        elif new.route.laps != old.route.laps and new.route.origin == old.route.origin:
+            steps = self._turn(old, new)
+        elif new.spot.rank > old.spot.rank:
+            steps = [(new.spot.event, new.entered, Move.ONWARD)]
+        elif new.spot.rank < old.spot.rank - SLIP_EVENTS:
+            steps = [(new.spot.event, new.entered, Move.CORRECTION)]
+        else:
+            if new.spot is old.spot:
+                self.firm = new
+            return []
+        self.firm = new
+        return steps
+
+    def _is_loyal(self, hypothesis: Hypothesis) -> bool:
+        """Whether it goes on from the firm place."""
+        firm = self.firm
+        return (
+            hypothesis.route.origin == firm.route.origin
+            or -SLIP_EVENTS <= hypothesis.spot.rank - firm.spot.rank <= NEAR_EVENTS
+        )
+
+    def _turn(self, old: Hypothesis, new: Hypothesis) -> list[Step]:
+        steps: list[Step] = []
+        if new.route.laps > old.route.laps:
+            at = old.spot.event
+            for turn in new.route.turns[old.route.laps - new.route.laps :]:
+                steps += self._across(turn, at, new.entered)
+                at = turn.target
+            if at == new.spot.event:
+                return steps
+        else:
+            fork = old.route.turns[new.route.laps - old.route.laps :][0].source
+            steps.append((min(fork, new.spot.event), new.entered, Move.CORRECTION))
+        return [*steps, (new.spot.event, new.entered, Move.ONWARD)]
+
+    @staticmethod
+    def _across(turn: Turn, at: int, time: float) -> list[Step]:
+        landing = (turn.target, time, Move.ONWARD)
+        if at == turn.source:
+            return [landing]
+        return [(turn.source, time, Move.ONWARD if at < turn.source else Move.CORRECTION), landing]
+
+    def _leap(self, old: Hypothesis, new: Hypothesis) -> list[Step]:
+        arrival = (new.spot.event, new.entered, Move.ONWARD)
+        if self._only_skipped(old, new):
+            return [arrival]
+        move = Move.CORRECTION if new.route.origin in self._abandoned else Move.LEAP
+        self._abandoned.append(old.route.origin)
+        event, onset = self._caught_up_from(new)
+        return [(event, onset, move)] if event == new.spot.event else [(event, onset, move), arrival]
+
+    def _only_skipped(self, old: Hypothesis, new: Hypothesis) -> bool:
+        """Whether the player went on along the page, by little more than the time that has passed allows."""
+        events = self._chart.score.events
+        start, end = events[old.spot.event], events[new.spot.event]
+        seconds = (end.quarter - start.quarter) * 60 / start.tempo * old.pace
+        if self._open_form:
+            return 0 < seconds < min(NEARBY_SKIP_S, 1.3 * (new.entered - old.entered))
+        return 0 < seconds < NEARBY_SKIP_S + min(NEARBY_SKIP_S, new.entered - old.entered)
+
+    def _caught_up_from(self, new: Hypothesis) -> tuple[int, float]:
+        score = self._chart.score
+        event, onset = new.spot.event, new.entered
+        for earlier in reversed(score.sounding[max(0, new.spot.rank - 4 * NEAR_EVENTS) : new.spot.rank]):
+            then = (
+                onset - (score.quarters[event] - score.quarters[earlier]) * 60 / score.events[earlier].tempo * new.pace
+            )
+            if earlier == new.route.origin.event:
+                then = new.route.origin.time
+            if earlier < new.route.origin.event or new.entered - then > CATCH_UP_S:
+                break
+            event, onset = earlier, then
+        return event, onset
+
+
+def _furthest_likely(loyal: list[Hypothesis], astray: float, certainty: float) -> Hypothesis | None:
+    """The best hypothesis at the furthest spot that the player has reached with probability `certainty`."""
+    leader = loyal[0]
+    floor = min(leader.cost, astray)
+    needed = certainty * (exp(floor - astray) + sum([exp(floor - each.cost) for each in loyal]))
+    rank, laps = leader.spot.rank, leader.route.laps
+    near = [each for each in loyal if abs(each.spot.rank - rank) <= NEAR_EVENTS and each.route.laps == laps]
+    near.sort(key=lambda each: -each.spot.rank)
+    for each in near:
+        needed -= exp(floor - each.cost)
+        if needed <= 0:
+            return next(other for other in near if other.spot.rank == each.spot.rank)
+    return None

@@ -1,0 +1,91 @@
+"""Finding the player elsewhere in the score, when the last few notes fit badly where they are."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+
+from scorefollowd.followers.auto.notes import costs
+from scorefollowd.followers.auto.notes.beam import Beam, Heard, Hypothesis
+from scorefollowd.followers.auto.notes.chart import Chart
+from scorefollowd.followers.auto.notes.places import Places, nearest
+from scorefollowd.followers.auto.notes.route import Origin, Route
+
+NOTES_REMEMBERED = 8
+MOST_LANDINGS = 8
+"""Tried for one note. If more places fit, the search waits for another note."""
+PATIENCE_NOTES = 6
+"""After this many the places that still fit are twins, and the nearest are tried."""
+WORTH_TRYING = -2.0
+"""Nats by which a perfect leap, before its place is paid for, must be below the best hypothesis."""
+SAME_EVENT_S = 0.1
+"""Notes further apart are not searched for as one chord."""
+LEAP_SPREAD = 0.25
+
+
+@dataclass(slots=True)
+class _Start:
+    """A note, as the first after a leap."""
+
+    heard: Heard
+    cost: float
+    promise: float
+    """Its cost, less the running total of what right notes cost."""
+    tried: int = 0
+    """The places that hypotheses have been started at."""
+
+
+class Scout:
+    def __init__(self, chart: Chart, places: Places) -> None:
+        self._chart = chart
+        self._places = places
+        self._starts: deque[_Start] = deque(maxlen=NOTES_REMEMBERED)
+        self._right_notes = 0.0
+
+    def note(self, heard: Heard, cost: float) -> None:
+        """`cost` is that of all earlier notes, and of leaving for an unknown place before this one."""
+        cost += costs.any_time(heard.gap)
+        self._right_notes += costs.right_note(heard.gap)
+        self._starts.append(_Start(heard, cost, cost - self._right_notes))
+
+    def leaps(self, best: float, left: Hypothesis, allowed: int) -> Iterator[Hypothesis]:
+        """New hypotheses that have heard every note so far, for a player last known to be at `left`."""
+        limit = best + WORTH_TRYING - self._right_notes
+        if min([start.promise for start in self._starts]) > limit:
+            return
+        first, fitting = self._best_start(limit)
+        start = self._starts[first]
+        fitting &= allowed & ~start.tried
+        if fitting.bit_count() > MOST_LANDINGS and len(self._starts) - first < PATIENCE_NOTES:
+            return
+        for rank in nearest(fitting, left.spot.rank, MOST_LANDINGS):
+            start.tried |= 1 << rank
+            yield from self._replayed(first, rank, left)
+
+    def _best_start(self, limit: float) -> tuple[int, int]:
+        """The most promising note from which all since fit the score somewhere, and the places where it then lies."""
+        chosen = (len(self._starts) - 1, 0)
+        before = -1
+        for index in reversed(range(len(self._starts))):
+            start = self._starts[index]
+            fitting = before & self._places.holding(start.heard.same)
+            if not fitting:
+                break
+            if start.promise <= limit:
+                limit, chosen = start.promise, (index, fitting)
+            before = fitting >> 1 | (fitting if start.heard.gap < SAME_EVENT_S else 0)
+        return chosen
+
+    def _replayed(self, first: int, rank: int, left: Hypothesis) -> list[Hypothesis]:
+        start, *rest = list(self._starts)[first:]
+        spot = self._chart.spot(self._chart.score.sounding[rank])
+        time, played = start.heard.time, start.heard.same & spot.chord
+        route = Route(Origin(spot.event, time), left.route.laps, left.route.turns)
+        cost = start.cost + self._places.cost(rank, left.spot.rank)
+        pending = spot.chord ^ (played & -played)
+        found = [Hypothesis(cost, spot, time, left.pace, LEAP_SPREAD, route, pending, latest=time)]
+        for later in rest:
+            beam = Beam(self._chart, later.heard, 0.0, inf, width=0.01)
+            beam.extend(found[0])
+            found = beam.survivors()
+        return found

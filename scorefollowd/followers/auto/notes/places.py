@@ -1,0 +1,80 @@
+"""Where in the whole score some notes could have been played.
+
+A set of places is an integer with a bit for each sounding event, so one operation compares a note with all of them.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable
+from math import log
+
+from scorefollowd.config.piece import Piece
+from scorefollowd.followers.auto.notes.pitches import step_of, steps_in
+from scorefollowd.score.model import Score
+
+NEAR_EVENTS = 30
+"""Half of all near leaps are shorter than this."""
+NEAR_SHARE_LINEAR = 0.7
+NEAR_SHARE_OPEN = 0.15
+DECLARED_SHARE = 0.15
+"""Of leaps: those to the start, a section, a label or the target of a jump."""
+
+
+class Places:
+    def __init__(self, score: Score, piece: Piece) -> None:
+        self.count = len(score.sounding)
+        self._near_share = NEAR_SHARE_OPEN if piece.open_form else NEAR_SHARE_LINEAR
+        ranks: dict[float, list[int]] = defaultdict(list)
+        for rank, event in enumerate(score.sounding):
+            for note in score.events[event].notes:
+                ranks[note.pitch].append(rank)
+        self._by_step: dict[int, int] = defaultdict(int)
+        for pitch, found in ranks.items():
+            self._by_step[step_of(pitch)] |= self._as_set(found)
+        quarters = [
+            0.0,
+            *(jump.target for jump in score.jumps),
+            *(at.quarter for at in (*score.labels, *piece.sections)),
+        ]
+        self._declared = {bisect_left(score.sounding, score.first_at(quarter)) for quarter in quarters}
+        self._waits = [rank for rank, event in enumerate(score.sounding) if score.events[event].wait]
+
+    def holding(self, pitches: int) -> int:
+        found = 0
+        for step in steps_in(pitches):
+            found |= self._by_step.get(step, 0)
+        return found
+
+    def up_to_next_wait(self, rank: int) -> int:
+        """The places that can be reached from this one without passing a `wait` mark."""
+        following = bisect_left(self._waits, rank + 1)
+        return (2 << self._waits[following]) - 1 if following < len(self._waits) else -1
+
+    def cost(self, rank: int, start: int) -> float:
+        """Nats for choosing this place, of all that a player at `start` could leap to."""
+        near = self._near_share * NEAR_EVENTS / 2 / (abs(rank - start) + NEAR_EVENTS) ** 2
+        anywhere = (1 - self._near_share - DECLARED_SHARE) / self.count
+        declared = DECLARED_SHARE / len(self._declared) if rank in self._declared else 0.0
+        return -log(near + anywhere + declared)
+
+    def _as_set(self, ranks: Iterable[int]) -> int:
+        bits = bytearray(self.count // 8 + 1)
+        for rank in ranks:
+            bits[rank >> 3] |= 1 << (rank & 7)
+        return int.from_bytes(bits, "little")
+
+
+def nearest(places: int, rank: int, most: int) -> list[int]:
+    """The members of a set of places that lie closest to one place."""
+    rank = max(rank, 0)
+    before, after = places & ((1 << rank) - 1), places >> rank
+    found: list[int] = []
+    while len(found) < most and (before or after):
+        back, on = before.bit_length() - 1, (after & -after).bit_length() - 1
+        if after and (not before or on <= rank - back):
+            found.append(rank + on)
+            after ^= 1 << on
+        else:
+            found.append(back)
+            before ^= 1 << back
+    return found
