@@ -65,6 +65,10 @@ class Follower(ABC):
         `wary` means that other music comes first, as in a free section: one matching note is not enough.
         """
 
+    def expect_any(self, events: Sequence[int], time: float, tempo: float) -> None:
+        """Warily await any of the openings that may end a free section. The first is the likeliest."""
+        self.expect(events[0], time, tempo, wary=True)
+
     @abstractmethod
     def resume(self, event: int, onset: float, time: float, tempo: float) -> None:
         """Take over within an event that began at `onset`. After a restart the player may be some way past it."""

@@ -1,0 +1,246 @@
+"""One run through the piece: what follows from each report, and what is expected to happen before the next."""
+
+from math import inf
+from typing import NamedTuple
+
+from scorefollowd.config.piece import Piece
+from scorefollowd.engine.actions import Actions
+from scorefollowd.engine.backing import Backing
+from scorefollowd.engine.followers import Followers
+from scorefollowd.engine.outbox import Outbox
+from scorefollowd.engine.outline import NO_SECTION, Outline
+from scorefollowd.engine.progress import Firing, Progress, Step, Way
+from scorefollowd.engine.routes import NEAR_NOTES, Route
+from scorefollowd.engine.status import Streams
+from scorefollowd.followers.protocol import Follower, Move, Report
+from scorefollowd.score.model import SAME_PLACE_QUARTERS
+
+LATE_S = 0.5
+"""A cue whose note the follower names this long after it began is flagged late."""
+MAY_GO_ON_S = 2.0
+"""Where the player may repeat or go elsewhere, the piece is over once they have not done so for this long."""
+
+
+class Anchor(NamedTuple):
+    """When the player was at a place: what lies between events is timed from it."""
+
+    quarter: float
+    time: float
+
+
+class Course:
+    def __init__(self, piece: Piece, audio: bool, out: Outbox) -> None:
+        self._piece = piece
+        self._score = piece.score
+        self._out = out
+        self.tempo = piece.score.events[0].tempo
+        self.progress = Progress(piece)
+        self.outline = Outline(piece, self.progress.routes)
+        self.actions = Actions(piece.cues, out, self.tempo)
+        self.backing = Backing(piece, out)
+        self.streams = Streams(piece.score, out, audio)
+        self.followers = Followers(piece, audio, out, self._place_follower)
+        self.section = NO_SECTION
+        self.anchor: Anchor | None = None
+        self.onset = 0.0
+        self.lost = self.finished = False
+        self.changes = 0
+        self.deadline = inf
+        self._next_stop = inf
+        """The quarter that the deadline is for; infinite for the end of the piece."""
+
+    @property
+    def free(self) -> bool:
+        return self.outline.is_free(self.section)
+
+    def take(self, report: Report) -> None:
+        if self.free:
+            self._take_in_free_section(report)
+            return
+        place = self.progress.place
+        moved = report.firm and (report.event != place.event or not place.begun)
+        if (moved or report.lost) and (free := self._free_section_reached(report)) is not None:
+            self._enter_free_section(free)
+            return
+        self._show(report)
+        if moved:
+            self._arrive(report, self.progress.move(report.event, report.move, self._out.now))
+        elif report.firm and self.anchor and (report.onset, report.tempo) != (self.onset, self.tempo):
+            self._time_from(report)
+            self.plan()
+        if report.lost != self.lost:
+            self.lost = report.lost
+            self.plan()
+
+    def fire(self, number: int, *, late: bool = False) -> None:
+        self.changes += 1
+        self._out.send("/sf/cue", self._piece.cues[number].name, number + 1, int(late))
+        self.actions.run(number)
+
+    def set_tempo(self, tempo: float) -> None:
+        self.tempo = tempo
+        self.actions.set_tempo(tempo)
+
+    def enter(self, section: int, *, again: bool = False) -> bool:
+        """Whether another follower now has to be placed."""
+        if section == self.section and not again:
+            return False
+        self.section = section
+        self.changes += 1
+        if section != NO_SECTION:
+            self._out.send("/sf/section", self._piece.sections[section].name)
+        return self.choose_follower()
+
+    def choose_follower(self) -> bool:
+        """In a free section, the follower is that of the music which is awaited."""
+        openings = self.outline.openings(self.section) if self.free else []
+        awaited = self.outline.section_at(self._score.quarters[openings[0][0]]) if openings else self.section
+        return self.followers.select(awaited)
+
+    def run_from(self, quarter: float, time: float) -> None:
+        """Take the player to be at a place where there is nothing to hear: in an opening rest or a free section."""
+        self.anchor, self.onset = Anchor(quarter, time), time
+        self.progress.place = self.progress.place._replace(event=self._score.event_at(quarter), begun=True)
+        self._fire_all(self.progress.reach(self.progress.index.after_quarter(quarter)))
+        self.plan()
+
+    def stand_still(self) -> None:
+        self.anchor, self.lost, self.deadline = None, False, inf
+        self.backing.halt()
+
+    def plan(self) -> None:
+        """Find the next thing that happens without a note: a cue, a section, or the end."""
+        self.deadline = self._next_stop = inf
+        if self.anchor is None or self.lost or self.finished:
+            return
+        event, _, cursor, _ = self.progress.place
+        note = self.outline.next_note(event)
+        branch = self.outline.branch_before(event, note) - SAME_PLACE_QUARTERS
+        horizon = self._score.quarters[note] if note < len(self._score.events) else inf
+        stop = self.outline.section_start(self.section + 1)
+        if self.free:
+            horizon, stop = min(horizon, stop), inf
+        elif stop >= horizon and not (stop == horizon < inf and self.outline.is_free(self.section + 1)):
+            stop = inf
+        if cursor < len(self._piece.cues) and self._piece.cues[cursor].quarter < horizon:
+            stop = min(stop, self._piece.cues[cursor].quarter)
+        if stop < branch:
+            self._next_stop, self.deadline = stop, self._time_at(stop)
+        elif not self.free:
+            self.deadline = self._time_of_finish(event, note, horizon, may_jump=branch < inf)
+
+    def wake(self) -> None:
+        quarter = self._next_stop
+        if quarter == inf:
+            self._finish()
+        elif not self.free and quarter >= self.outline.section_start(self.section + 1):
+            if self.outline.is_free(self.section + 1):
+                self._enter_free_section(self.section + 1)
+            elif self.enter(self.section + 1):
+                self.followers.place()
+        else:
+            self._fire_all(self.progress.reach(self.progress.place.cursor + 1))
+        self.plan()
+
+    def _show(self, report: Report) -> None:
+        self.streams.show(report.event)
+        self.streams.confidence, self.streams.own_rating = report.confidence, report.rating
+
+    def _time_from(self, report: Report) -> None:
+        self.onset = report.onset
+        self.anchor = Anchor(self._score.quarters[report.event], report.onset)
+        self.set_tempo(report.tempo)
+
+    def _arrive(self, report: Report, step: Step) -> None:
+        was_free, quarter = self.free, self._score.quarters[report.event]
+        self.finished = False
+        self.changes += 1
+        self._time_from(report)
+        found = self.outline.section_at(quarter)
+        section = {Way.ON: max(found, self.section), Way.BACK: self.section}.get(step.way, found)
+        handed_over = self.enter(section, again=step.way is Way.REPEAT and self._opens(section, report.event))
+        self._fire_all(step.firings, late=self._out.now - report.onset > LATE_S)
+        if handed_over or self.free:
+            self.followers.place()
+        if self.free:
+            self.backing.halt()
+        else:
+            jumped = was_free or step.way not in (Way.ON, Way.BACK)
+            self.backing.follow(quarter, report.onset, report.tempo, jumped=jumped)
+        self.plan()
+
+    def _opens(self, section: int, event: int) -> bool:
+        return section != NO_SECTION and self.progress.routes.notes_in(self._piece.sections[section].event, event) <= 0
+
+    def _fire_all(self, firings: list[Firing], *, late: bool = False) -> None:
+        for firing in firings:
+            self.fire(firing.cue, late=late or firing.late)
+
+    def _free_section_reached(self, report: Report) -> int | None:
+        """An improvisation that begins early looks like the music after it, or loses the follower."""
+        free = self.outline.next_free(self.section)
+        if free is None or (report.move is Move.LEAP and not report.lost):
+            return None
+        event, begun, _, _ = self.progress.place
+        routes, first = self.progress.routes, self._piece.sections[free].event
+        if report.lost:
+            return free if begun and routes.notes_in(event + 1, first) <= NEAR_NOTES else None
+        if self.outline.section_at(self._score.quarters[report.event]) <= free:
+            return None
+        route = routes.forward(event, report.event, begun=begun)
+        straight_through = route is not None and not route.crossings
+        return free if straight_through and routes.along_page(event, max(event, first), begun=begun).near else None
+
+    def _enter_free_section(self, section: int) -> None:
+        quarter, progress = self._piece.sections[section].quarter, self.progress
+        skipped = progress.routes.notes_in(progress.place.event + 1, self._piece.sections[section].event) > 0
+        self._fire_all(progress.reach(progress.index.before_quarter(quarter), late=skipped))
+        self.stand_still()
+        self.enter(section)
+        self.run_from(quarter, self._out.now)
+        self.followers.place()
+        self.streams.show(progress.place.event, quarter)
+        self.streams.send_position()
+
+    def _take_in_free_section(self, report: Report) -> None:
+        """Only an opening ends it. An improviser who quotes the piece has not gone there."""
+        if not report.firm or report.lost:
+            return
+        for opening, crossings in self.outline.openings(self.section):
+            if report.event >= opening and self.progress.routes.along_page(opening, report.event, begun=False).near:
+                self._show(report)
+                self._arrive(report, self.progress.walk(Route(1, 0.0, crossings), report.event))
+                return
+        if self._piece.open_form and self.outline.section_at(self._score.quarters[report.event]) != self.section:
+            self._show(report)
+            self._arrive(report, self.progress.move(report.event, Move.LEAP, self._out.now))
+        elif self._score.events[report.event].notes:
+            self.followers.place()
+
+    def _time_at(self, quarter: float) -> float:
+        assert self.anchor is not None
+        written = self.outline.written_seconds(quarter) - self.outline.written_seconds(self.anchor.quarter)
+        return self.anchor.time + written * self._score.events[self.progress.place.event].tempo / self.tempo
+
+    def _time_of_finish(self, event: int, note: int, horizon: float, *, may_jump: bool) -> float:
+        if horizon == inf and not (may_jump or self._piece.open_form):
+            return self._out.now
+        if horizon == inf or (self.progress.place.ledger.taken and self.outline.fine_within(event, note)):
+            return self._time_at(min(horizon, self._score.end)) + MAY_GO_ON_S
+        return inf
+
+    def _finish(self) -> None:
+        self.finished = True
+        self.changes += 1
+        if self.progress.place.event >= self._score.sounding[-1]:
+            self._fire_all(self.progress.reach(len(self._piece.cues)))
+
+    def _place_follower(self, follower: Follower) -> None:
+        event, begun, _, _ = self.progress.place
+        if self.free:
+            openings = [opening for opening, _ in self.outline.openings(self.section)]
+            follower.expect_any(openings or [self._score.sounding[-1]], self._out.now, self.tempo)
+        elif begun and event >= self._score.sounding[0]:
+            follower.resume(event, self.onset, self._out.now, self.tempo)
+        else:
+            follower.expect(event, self._out.now, self.tempo)

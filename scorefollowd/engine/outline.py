@@ -1,0 +1,64 @@
+"""The piece's layout in time: its sections, how long things take as written, and where it may end."""
+
+from bisect import bisect_right
+from itertools import accumulate
+from math import inf
+
+from scorefollowd.config.piece import Piece
+from scorefollowd.engine.routes import Routes
+from scorefollowd.score.model import SAME_PLACE_QUARTERS
+
+NO_SECTION = -1
+
+
+class Outline:
+    def __init__(self, piece: Piece, routes: Routes) -> None:
+        self._score = score = piece.score
+        self._sections = piece.sections
+        self._routes = routes
+        self._starts = [section.quarter for section in piece.sections]
+        self._free = [index for index, section in enumerate(piece.sections) if section.free]
+        self._paces = [60 * event.stretch / event.tempo for event in score.events]
+        self._seconds = [0.0, *accumulate(e.length * pace for e, pace in zip(score.events, self._paces, strict=True))]
+        self._fines = {score.first_at(jump.source) - 1 for jump in score.jumps if jump.kind == "fine"}
+
+    def written_seconds(self, quarter: float) -> float:
+        """From the top, at the written tempi, with the profile's stretch."""
+        event = max(0, bisect_right(self._score.quarters, quarter) - 1)
+        return self._seconds[event] + (quarter - self._score.quarters[event]) * self._paces[event]
+
+    def section_at(self, quarter: float) -> int:
+        return bisect_right(self._starts, quarter + SAME_PLACE_QUARTERS) - 1
+
+    def section_start(self, section: int) -> float:
+        return self._starts[section] if section < len(self._starts) else inf
+
+    def is_free(self, section: int) -> bool:
+        return section != NO_SECTION and self._sections[section].free
+
+    def next_free(self, section: int) -> int | None:
+        found = bisect_right(self._free, section)
+        return self._free[found] if found < len(self._free) else None
+
+    def next_note(self, event: int) -> int:
+        """The first event with notes after this one; the number of events if there is none."""
+        found = self._score.next_sounding(event + 1)
+        return len(self._score.events) if found is None else found
+
+    def branch_before(self, event: int, end: int) -> float:
+        """The first place, among these events, at which the player may take a jump."""
+        return min((self._routes.crossings[i].jump.source for i in self._routes.leaving(event, end)), default=inf)
+
+    def fine_within(self, event: int, end: int) -> bool:
+        return any(each in self._fines for each in range(event, end))
+
+    def openings(self, section: int) -> list[tuple[int, tuple[int, ...]]]:
+        """The notes that may follow a free section, each with the crossings that lead to it."""
+        score = self._score
+        end = min(self.section_start(section + 1), score.end)
+        after = score.first_at(end)
+        ways: list[tuple[int, tuple[int, ...]]] = [(after, ())] if section + 1 < len(self._starts) else []
+        for index in self._routes.leaving(after - 1, after):
+            if self._routes.crossings[index].jump.source > self._starts[section]:
+                ways.append((self._routes.crossings[index].target, (index,)))
+        return [(event, way) for target, way in ways if (event := score.next_sounding(target)) is not None]

@@ -1,0 +1,152 @@
+"""The state of a run as plain data, from which another engine can carry on."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from math import isfinite
+from typing import Any, NamedTuple
+
+from scorefollowd.config.piece import Piece, Ramp
+from scorefollowd.engine.actions import Pending
+from scorefollowd.engine.choices import BadSetting
+from scorefollowd.engine.course import Anchor, Course
+from scorefollowd.engine.followers import TEMPO_LIMITS_QPM
+from scorefollowd.engine.ledger import Ledger
+from scorefollowd.engine.outline import NO_SECTION
+from scorefollowd.engine.progress import Place
+from scorefollowd.engine.transport import Destination, Transport
+from scorefollowd.score.notation import Argument
+
+VERSION = 1
+
+Snapshot = dict[str, Any]
+
+
+def take_snapshot(piece: Piece, transport: Transport, course: Course, now: float) -> Snapshot:
+    """Times are counted from now, since the next engine has another clock."""
+    event, begun, cursor, ledger = course.progress.place
+    origin, anchor = transport.origin, course.anchor
+    return {
+        "version": VERSION,
+        "fingerprint": piece.fingerprint,
+        "running": transport.running,
+        "listening": transport.listening,
+        "finished": course.finished,
+        "muted": course.actions.muted,
+        "settings": dict(course.followers.live),
+        "origin": origin and list(origin),
+        "event": event,
+        "quarter": piece.score.quarters[event],
+        "begun": begun,
+        "onset": course.onset - now,
+        "anchor": anchor and [anchor.quarter, anchor.time - now],
+        "section": course.section,
+        "tempo": course.tempo,
+        "cursor": cursor,
+        "taken": [[crossing.jump.source, crossing.jump.target, times] for crossing, times in ledger.taken.items()],
+        "fired": [[visit, f"{bits:x}"] for visit, bits in ledger.fired.items()],
+        "by_hand": f"{course.progress.by_hand:x}",
+        "pending": [list(each) for each in course.actions.pending()],
+    }
+
+
+class Stored(NamedTuple):
+    """A snapshot that has been checked against the piece."""
+
+    running: bool
+    listening: bool
+    finished: bool
+    muted: bool
+    settings: Mapping[str, Argument]
+    origin: Destination | None
+    place: Place
+    onset: float
+    anchor: Anchor | None
+    section: int
+    tempo: float
+    by_hand: int
+    pending: list[Pending]
+
+
+def read_snapshot(data: Snapshot, piece: Piece, transport: Transport, course: Course, *, edited: bool) -> Stored:
+    try:
+        if data["version"] != VERSION:
+            raise ValueError(f"the snapshot is of version {data['version']}, but this scorefollowd reads {VERSION}")
+        if data["fingerprint"] != piece.fingerprint:
+            if not edited:
+                raise ValueError("the snapshot is of another piece, or the piece has changed")
+            data = _carried_over(data, piece, transport, course)
+        return _checked(data, piece, course)
+    except (LookupError, TypeError, AttributeError, OverflowError) as error:
+        raise ValueError(f"the snapshot is damaged: {error!r}") from None
+
+
+def resume(stored: Stored, transport: Transport, course: Course, then: float) -> None:
+    """`then` is when the snapshot was taken, on the new clock, and is what the outbox's clock must read."""
+    transport.running, transport.listening, transport.origin = stored.running, stored.listening, stored.origin
+    transport.mute(stored.muted)
+    for key, value in stored.settings.items():
+        with suppress(BadSetting):
+            course.followers.set(key, value)
+    course.progress.reset(stored.place, stored.by_hand)
+    course.section, course.finished, course.onset = stored.section, stored.finished, then + stored.onset
+    course.anchor = stored.anchor and Anchor(stored.anchor.quarter, then + stored.anchor.time)
+    course.set_tempo(stored.tempo)
+    course.actions.resume(stored.pending)
+    course.streams.show(stored.place.event)
+
+
+def _carried_over(data: Snapshot, piece: Piece, transport: Transport, course: Course) -> Snapshot:
+    """For a piece that was edited since: places keep their quarter, and the cues before count as fired."""
+    score, begun = piece.score, data["begun"]
+    event = score.event_at(data["quarter"])
+    index = course.progress.index
+    cursor = index.after_onset(event) if begun else index.before_event(event)
+    origin = data["origin"] and transport.at(min(score.first_at(data["origin"][1]), len(score.events) - 1))
+    section = course.outline.section_at(score.quarters[event]) if data["running"] else NO_SECTION
+    behind = [[1, f"{(1 << cursor) - 1:x}"]]
+    afresh = {"anchor": None, "taken": [], "by_hand": "0", "pending": []}
+    return data | afresh | {"event": event, "cursor": cursor, "origin": origin, "section": section, "fired": behind}
+
+
+def _checked(data: Snapshot, piece: Piece, course: Course) -> Stored:
+    events, cursors = range(len(piece.score.events)), range(len(piece.cues) + 1)
+    crossings = {crossing.jump[:2]: crossing for crossing in course.progress.routes.crossings}
+    ledger = Ledger(
+        {crossings[source, target]: int(times) for source, target, times in data["taken"]},
+        {int(visit): int(bits, 16) for visit, bits in data["fired"]},
+    )
+    origin, anchor, tempo = data["origin"], data["anchor"], _number(data["tempo"])
+    return Stored(
+        bool(data["running"]),
+        bool(data["listening"]),
+        bool(data["finished"]),
+        bool(data["muted"]),
+        {str(key): value for key, value in data["settings"].items()},
+        Destination(_among(origin[0], events), _number(origin[1]), _among(origin[2], cursors)) if origin else None,
+        Place(_among(data["event"], events), bool(data["begun"]), _among(data["cursor"], cursors), ledger),
+        _number(data["onset"]),
+        Anchor(*map(_number, anchor)) if anchor else None,
+        _among(data["section"], range(NO_SECTION, len(piece.sections))),
+        min(max(tempo, TEMPO_LIMITS_QPM[0]), TEMPO_LIMITS_QPM[1]),
+        int(data["by_hand"], 16),
+        [_pending(Pending(*each), piece) for each in data["pending"]],
+    )
+
+
+def _pending(pending: Pending, piece: Piece) -> Pending:
+    action = piece.cues[pending.cue].actions[pending.action]
+    if pending.unit not in (("quarters", "seconds", "ramp") if isinstance(action, Ramp) else ("quarters", "seconds")):
+        raise TypeError(pending)
+    return pending._replace(left=_number(pending.left))
+
+
+def _among(value: int, choices: range) -> int:
+    if value not in choices:
+        raise IndexError(value)
+    return int(value)
+
+
+def _number(value: float) -> float:
+    if not isfinite(value):
+        raise TypeError(value)
+    return float(value)

@@ -1,0 +1,169 @@
+"""What the operator can do to a run: start, stop, pause, mute and move it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from scorefollowd.config.piece import Piece
+from scorefollowd.engine.course import Course
+from scorefollowd.engine.ledger import Ledger
+from scorefollowd.engine.outbox import Outbox
+from scorefollowd.engine.outline import NO_SECTION
+from scorefollowd.engine.progress import Place
+from scorefollowd.engine.status import State
+
+STILL_SOUNDING_S = 2.0
+"""A microphone hears a note that has just begun as beginning again, so a `goto` to it re-arms nothing."""
+
+
+class Destination(NamedTuple):
+    event: int
+    """The event to await."""
+    quarter: float
+    cursor: int
+    """The number of cues that lie before."""
+
+
+class Transport:
+    def __init__(self, piece: Piece, audio: bool, course: Course, out: Outbox) -> None:
+        self._piece = piece
+        self._audio = audio
+        self._course = course
+        self._out = out
+        self.running = False
+        self.listening = True
+        self.origin: Destination | None = None
+        """Where `start` begins: None for the top."""
+        self._announced: State = "ready"
+
+    @property
+    def state(self) -> State:
+        if not self.running:
+            return "ready"
+        if not self.listening:
+            return "paused"
+        return "finished" if self._course.finished else "lost" if self._course.lost else "following"
+
+    def announce(self, *, always: bool = False) -> None:
+        state = self.state
+        if always or state != self._announced:
+            self._announced = state
+            self._out.send("/sf/state", state, self._piece.name)
+            if state == "finished":
+                self.origin = None
+
+    def start(self) -> None:
+        course, score = self._course, self._piece.score
+        self._rewind()
+        self.running = self.listening = True
+        course.followers.refresh()
+        self.announce(always=True)
+        course.streams.send_position()
+        course.streams.send_tempo(course.tempo)
+        quarter = self.origin.quarter if self.origin else score.quarters[0]
+        self._settle(quarter)
+        if self.origin is None and not course.free:
+            course.backing.begin(course.tempo)
+            if not score.events[0].notes:
+                course.run_from(quarter, self._out.now)
+
+    def stop(self) -> None:
+        self._rewind()
+        self.running = False
+        self.announce(always=True)
+        self._course.streams.send_position()
+
+    def listen(self, listening: bool) -> None:
+        if listening != self.listening:
+            self.listening = listening
+            self._course.stand_still()
+            if listening and self.running:
+                self._course.followers.place()
+
+    def mute(self, muted: bool) -> None:
+        self._course.actions.muted = muted
+        self._course.backing.mute(muted)
+
+    def goto(self, destination: Destination) -> None:
+        self.origin = destination
+        if not self.running:
+            self._rewind(cancel=False)
+            self._course.streams.send_position()
+            return
+        event, begun, _, _ = self._course.progress.place
+        sounding = begun and event == destination.event and self._out.now - self._course.onset < STILL_SOUNDING_S
+        self._move(destination, rearm=not (self._audio and sounding))
+
+    def next(self, number: int) -> None:
+        """`number` is the next cue."""
+        destination = self.at_cue(number)._replace(cursor=number + 1)
+        if self.running:
+            self._course.enter(self._course.outline.section_at(destination.quarter))
+        self._course.progress.fire_by_hand(number)
+        self._course.fire(number)
+        self._move(destination, rearm=False)
+
+    def previous(self, number: int) -> None:
+        """`number` is the last cue."""
+        self._move(self.at_cue(number), rearm=True)
+
+    def fire(self, number: int) -> None:
+        """The cue that was about to fire anyway does not do so again."""
+        if self.running and number == self._course.progress.next_cue():
+            self._course.progress.fire_by_hand(number)
+        self._course.fire(number)
+
+    def restore(self) -> None:
+        self._course.actions.resend(self._cues_behind())
+
+    def at_cue(self, number: int) -> Destination:
+        cue = self._piece.cues[number]
+        return Destination(self._awaited(cue.event, cue.offset), cue.quarter, number)
+
+    def at(self, event: int, offset: float = 0.0) -> Destination:
+        quarter, index = self._piece.score.quarters[event] + offset, self._course.progress.index
+        cursor = index.before_quarter(quarter) if offset else index.before_event(event)
+        return Destination(self._awaited(event, offset), quarter, cursor)
+
+    def _awaited(self, event: int, offset: float) -> int:
+        return min(event + (offset > 0), len(self._piece.score.events) - 1)
+
+    def _cues_behind(self) -> Iterator[int]:
+        _, _, cursor, ledger = self._course.progress.place
+        for number, cue in enumerate(self._piece.cues[:cursor]):
+            if cue.actions and (cue.only_pass is None or cue.only_pass <= ledger.pass_at(cue.quarter)):
+                yield number
+
+    def _rewind(self, *, cancel: bool = True) -> None:
+        course = self._course
+        event, quarter, cursor = self.origin or (0, self._piece.score.quarters[0], 0)
+        course.stand_still()
+        if cancel:
+            course.actions.cancel()
+        course.finished, course.section = False, NO_SECTION
+        course.progress.reset(Place(event, False, cursor, Ledger({}, {})))
+        course.set_tempo(self._piece.score.events[event].tempo)
+        course.streams.reset()
+        self._show(event, quarter)
+
+    def _move(self, destination: Destination, *, rearm: bool) -> None:
+        course, events = self._course, self._piece.score.events
+        left = course.progress.place.event
+        course.stand_still()
+        course.finished = False
+        course.progress.put(destination.event, destination.cursor, self._out.now, rearm=rearm)
+        course.set_tempo(course.tempo * events[destination.event].tempo / events[left].tempo)
+        self._show(destination.event, destination.quarter)
+        course.streams.send_position()
+        if self.running:
+            course.streams.send_tempo(course.tempo)
+            self._settle(destination.quarter)
+
+    def _show(self, event: int, quarter: float) -> None:
+        score = self._piece.score
+        self._course.streams.show(event if quarter == score.quarters[event] else score.event_at(quarter), quarter)
+
+    def _settle(self, quarter: float) -> None:
+        course = self._course
+        course.enter(course.outline.section_at(quarter))
+        course.choose_follower()
+        course.followers.place()

@@ -1,0 +1,55 @@
+"""An audio file, heard as a microphone would have delivered it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from scorefollowd.engine.messages import AudioBlock
+from scorefollowd.errors import UserError
+from scorefollowd.hearing.resample import Resampler
+from scorefollowd.hearing.signal import HOP_SAMPLES, RATE_HZ, Samples
+
+READ_FRAMES = 16_384
+RATE_LIMITS_HZ = (4_000, 384_000)
+
+
+class AudioFile:
+    """Its channels are mixed to one."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            info = soundfile.info(path)
+        except soundfile.LibsndfileError as error:
+            cause = f"not a MIDI file, a take, or audio as WAV, FLAC, AIFF, Ogg or MP3 ({error.error_string})"
+            raise UserError(cause, path) from None
+        if not RATE_LIMITS_HZ[0] <= info.samplerate <= RATE_LIMITS_HZ[1]:
+            raise UserError(f"cannot follow audio at {info.samplerate} samples a second", path)
+        self._rate_hz: int = info.samplerate
+        self.seconds: float = info.duration
+
+    def hops(self) -> Iterator[AudioBlock]:
+        """The resampler is causal, so reading far ahead of the hop shows it nothing of the future."""
+        resampler = Resampler(self._rate_hz)
+        samples: Samples = np.zeros(0, np.float32)
+        given = 0
+        for block in self._blocks():
+            samples = np.concatenate((samples, resampler.feed(block)))
+            whole = len(samples) - len(samples) % HOP_SAMPLES
+            for hop in samples[:whole].reshape(-1, HOP_SAMPLES):
+                given += HOP_SAMPLES
+                yield AudioBlock(given / RATE_HZ, hop)
+            samples = samples[whole:]
+
+    def _blocks(self) -> Iterator[Samples]:
+        read = 0
+        try:
+            with soundfile.SoundFile(self._path) as file:
+                while len(block := file.read(READ_FRAMES, "float32", always_2d=True)):
+                    read += len(block)
+                    yield block[:, 0] if block.shape[1] == 1 else block.mean(axis=1)
+        except soundfile.LibsndfileError as error:
+            cause = f"the audio is damaged after {read / self._rate_hz:.1f} s ({error.error_string})"
+            raise UserError(cause, self._path) from None

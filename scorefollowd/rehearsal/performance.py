@@ -1,0 +1,56 @@
+"""A recorded performance, as the inputs that the engine would have been given."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from scorefollowd.engine.messages import Input, PlayedNote
+from scorefollowd.engine.snapshot import Snapshot
+from scorefollowd.errors import UserError
+from scorefollowd.rehearsal.take import Take, is_take
+from scorefollowd.score.midi_file import read_performance
+
+MIDI_SUFFIXES = (".mid", ".midi", ".smf", ".kar", ".rmi")
+
+
+@dataclass(frozen=True)
+class Performance:
+    inputs: Iterable[Input]
+    audio: bool = False
+    seconds: float = 0.0
+    autostart: bool = True
+    """False if the inputs hold their own `/sf/start`."""
+    snapshot: Snapshot | None = None
+    """The state of the engine as it began."""
+    origin: float = 0.0
+    """The inputs' time at second 0 of the performance."""
+
+    def __iter__(self) -> Iterator[Input]:
+        return iter(self.inputs)
+
+
+def open_performance(path: Path) -> Performance:
+    """A MIDI file, an audio file or a take. The last two are read as they are iterated, once."""
+    if is_take(path):
+        take = Take(path)
+        header = take.header
+        return Performance(take.inputs(), header.audio, take.duration, False, header.snapshot, header.origin)
+    if _is_midi(path):
+        notes = [PlayedNote(note.seconds, note.pitch, note.velocity) for note in read_performance(path)]
+        if not notes:
+            raise UserError("this MIDI file has no notes", path)
+        return Performance(notes, seconds=notes[-1].time)
+    from scorefollowd.rehearsal.audio_file import AudioFile
+
+    file = AudioFile(path)
+    return Performance(file.hops(), audio=True, seconds=file.seconds)
+
+
+def _is_midi(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(4) == b"MThd" or path.suffix.lower() in MIDI_SUFFIXES
+    except FileNotFoundError:
+        raise UserError("there is no such file", path) from None
+    except OSError as error:
+        raise UserError(f"cannot read the file: {error.strerror}", path) from None
