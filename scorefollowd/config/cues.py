@@ -9,10 +9,9 @@ from scorefollowd.config.places import Places
 from scorefollowd.score.notation import WrittenCue
 
 
-def resolve_cues(
-    given: Sequence[CueKeys], written: Sequence[WrittenCue], places: Places, document: Document
-) -> tuple[Cue, ...]:
-    cues = [_from_score(cue, places) for cue in written]
+def resolve_cues(given: Sequence[CueKeys], held: Sequence[Cue], places: Places, document: Document) -> tuple[Cue, ...]:
+    """`held` are those of the score."""
+    cues = list(held)
     numbers: dict[str, int | None] = dict.fromkeys(cue.name for cue in cues)
     for number, keys in enumerate(given):
         if keys.name in numbers:
@@ -26,9 +25,10 @@ def resolve_cues(
     return tuple(sorted(cues, key=lambda cue: (cue.event, cue.offset)))
 
 
-def _from_score(cue: WrittenCue, places: Places) -> Cue:
+def written_cue(cue: WrittenCue, places: Places) -> Cue:
     spot = places.at_quarter(cue.quarter)
-    return Cue(cue.name, *spot, actions=tuple(Send(*message) for message in cue.messages))
+    actions = tuple(Send(*message) for message in cue.messages)
+    return Cue(cue.name, *places.on_grace_note(spot, cue.grace), actions=actions)
 
 
 def _action(keys: Action) -> Send | Ramp:

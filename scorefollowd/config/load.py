@@ -5,8 +5,9 @@ from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
-from scorefollowd.config.cues import resolve_cues
+from scorefollowd.config.cues import resolve_cues, written_cue
 from scorefollowd.config.document import Document
+from scorefollowd.config.explode import explode_cues
 from scorefollowd.config.instruments import INSTRUMENTS, UNNAMED_INSTRUMENT
 from scorefollowd.config.marks import marked
 from scorefollowd.config.parts import choose_parts
@@ -20,7 +21,7 @@ from scorefollowd.config.yaml_tree import Table
 from scorefollowd.score.build import build_score
 from scorefollowd.score.files import read_bytes
 from scorefollowd.score.limits import MAX_SCORE_BYTES
-from scorefollowd.score.names import folded
+from scorefollowd.score.names import folded, suggestion
 from scorefollowd.score.notation import Notation, Tempo
 from scorefollowd.score.read import is_score, read_notation
 
@@ -48,13 +49,23 @@ def load_venue(path: Path) -> Venue:
         if pieces.setdefault(folded(found.stem), found) is not found:
             cause = f'two pieces are named "{found.stem}"; /sf/load tells them apart by their file names'
             raise document.error(cause, ("pieces", number))
-    record = venue.record
-    if record.folder is not None:
-        try:
-            record = record.model_copy(update={"folder": typed_path(str(record.folder), path.parent).absolute()})
-        except ValueError as error:
-            raise document.error(f"folder: {error}", ("record", "folder")) from None
-    return venue.model_copy(update={"pieces": tuple(pieces.values()), "record": record})
+    try:
+        takes = venue.record.folder and typed_path(str(venue.record.folder), path.parent).absolute()
+    except ValueError as error:
+        raise document.error(f"folder: {error}", ("record", "folder")) from None
+    return venue.resolved(tuple(pieces.values()), takes, document.warnings)
+
+
+def check_destinations(piece: Piece, venue: Venue) -> None:
+    """Refuses an action whose `to` the venue does not name."""
+    for cue in piece.cues:
+        for number, action in enumerate(cue.actions):
+            if action.to is not None and action.to not in venue.osc.send:
+                assert piece.path is not None
+                document = Document.read(piece.path)
+                index = [keys.name for keys in document.validated(PieceFile).cues].index(cue.name)
+                cause = f'to: the venue has no destination "{action.to}"{suggestion(action.to, venue.osc.send)}'
+                raise document.error(cause, ("cues", index, "actions", number, "to"))
 
 
 def is_venue(path: Path) -> bool:
@@ -80,6 +91,8 @@ def _piece(keys: PieceFile, document: Document, score_path: Path) -> Piece:
     score = build_score(notation, followed)
     places = Places(score, notation)
     sections, jumps = resolve_sections(keys.sections, score, places, document)
+    held = [written_cue(cue, places) for cue in notation.cues]
+    held += explode_cues(notation, score) if keys.follow and keys.follow.explode else ()
     warnings = [*document.warnings, *(f"{score_path.name}: {warning}" for warning in notation.warnings)]
     if not keys.follow and not any(notation.parts[index].pitched for index in followed):
         warnings.append(f"{score_path.name}: there are only unpitched notes, so those are followed, by their numbers")
@@ -98,7 +111,7 @@ def _piece(keys: PieceFile, document: Document, score_path: Path) -> Piece:
         input_kind=keys.input.kind if keys.input else "midi",
         follower=follower_choice(keys.follower, document, ("follower",)) if keys.follower else FollowerChoice(),
         sections=sections,
-        cues=resolve_cues(keys.cues, notation.cues, places, document),
+        cues=resolve_cues(keys.cues, held, places, document),
         accompaniment=Accompaniment(tuple(played), keys.accompaniment.on_stop) if keys.accompaniment else None,
         warnings=tuple(warnings),
         sources=sources,
@@ -117,5 +130,4 @@ def _with_profile(piece: Piece, path: Path) -> Piece:
     from scorefollowd.config.profile import apply_profile
 
     sources = (*piece.sources, path.absolute())
-    score, spectra = apply_profile(piece.score, path)
-    return replace(piece, score=score, spectra=spectra, sources=sources, fingerprint=fingerprint(sources))
+    return replace(apply_profile(piece, path), sources=sources, fingerprint=fingerprint(sources))

@@ -42,7 +42,7 @@ def _reach(mark: Mark, score: Score, places: Places, document: Document, number:
 def _with_mark(event: Event, mark: Mark, score: Score, index: int) -> Event:
     event = event._replace(**{flag: getattr(mark, flag) for flag in _FLAGS if getattr(mark, flag) is not None})
     if not event.notes:
-        return event
+        return event._replace(wait=False)
     top = event.pitches[-1]
     if mark.trill is not None:
         event = _ornamented(event, "trill", mark.trill or (top + 1, top + 2))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from scorefollowd.config.document import Document
+from scorefollowd.config.explode import FOLLOWED_CHANNEL
 from scorefollowd.config.piece_file import PieceFile, Selection
 from scorefollowd.score.names import folded, suggestion
 from scorefollowd.score.notation import Notation, Part
@@ -12,7 +13,8 @@ def choose_parts(keys: PieceFile, notation: Notation, document: Document) -> tup
     """The followed parts and the accompanying ones. Unpitched parts are followed if named, or if they are all."""
     sounding = {note.part for note in notation.notes}
     accompanying = _selected(keys.accompaniment, notation.parts, sounding, document, "accompaniment")
-    followed = _selected(keys.follow, notation.parts, sounding, document, "follow")
+    follow = Selection(channels=(FOLLOWED_CHANNEL,)) if keys.follow and keys.follow.explode else keys.follow
+    followed = _selected(follow, notation.parts, sounding, document, "follow")
     if not followed:
         others = sounding - accompanying
         followed = {index for index in others if notation.parts[index].pitched} or others

@@ -2,7 +2,15 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+    model_validator,
+)
 
 from scorefollowd.config.document import Keys
 from scorefollowd.config.instruments import INSTRUMENTS
@@ -40,7 +48,11 @@ def _switch_or_pitches(given: Any, as_pitches: ValidatorFunctionWrapHandler) -> 
     return as_pitches(given) if switch is None else () if switch else None
 
 
-Ornament = Annotated[OneOrMore[Pitch] | None, WrapValidator(_switch_or_pitches)]
+Ornament = Annotated[
+    OneOrMore[Pitch] | None,
+    WrapValidator(_switch_or_pitches),
+    WithJsonSchema({"type": ["boolean", "string", "number", "array"]}),
+]
 
 
 class Place(Keys):
@@ -131,6 +143,16 @@ class Selection(Keys):
     channels: OneOrMore[Channel] = Field((), description="MIDI channels, from 1.")
 
 
+class FollowKeys(Selection):
+    explode: bool = Field(False, description="Follow channel 1, and send the notes of the others as actions.")
+
+    @model_validator(mode="after")
+    def _explode_alone(self) -> Self:
+        if self.explode and (self.parts or self.tracks or self.channels):
+            raise ValueError('"explode" always follows channel 1, so leave out "parts", "tracks" and "channels"')
+        return self
+
+
 class AccompanimentKeys(Selection):
     on_stop: Annotated[Literal["wait", "continue"], AnyCase] = Field("wait", description="When the soloist stops.")
 
@@ -151,9 +173,11 @@ class InputKeys(Keys):
 
 
 class PieceFile(Keys):
-    title: str = Field("", description="Shown to the operator. By default the score's.")
+    title: Annotated[str, WithJsonSchema({"type": ["string", "number"]})] = Field(
+        "", description="Shown to the operator. By default the score's."
+    )
     score: str = Field(min_length=1, description="A MIDI, MusicXML or text score, relative to this file.")
-    follow: Selection | None = Field(None, description="What the player plays. By default all pitched parts.")
+    follow: FollowKeys | None = Field(None, description="What the player plays. By default all pitched parts.")
     accompaniment: AccompanimentKeys | None = Field(None, description="What to play in the soloist's tempo.")
     instrument: Annotated[str, AnyCase, AfterValidator(_preset)] | None = Field(
         None, description="A preset for listening by microphone.", examples=list(INSTRUMENTS)

@@ -46,6 +46,13 @@ class Places:
             return Spot(onset, event)
         return Spot(quarter, event, quarter - onset)
 
+    def on_grace_note(self, spot: Spot, grace: int) -> Spot:
+        """The grace note that comes so many attacks before the main note at a spot."""
+        for index in range(self._score.first_at(spot.quarter), spot.event + 1) if grace else ():
+            if any(note.grace == grace for note in self._score.events[index].notes):
+                return Spot(spot.quarter, index)
+        return spot
+
     def _event(self, index: int) -> Spot:
         if index >= len(self._score.events):
             raise ValueError(f"there is no event {index}: the last is {len(self._score.events) - 1}")

@@ -1,9 +1,9 @@
 """The keys of a venue file. In a loaded venue the paths are absolute."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, ByteSize, Field
+from pydantic import BeforeValidator, ByteSize, Field, PrivateAttr, WithJsonSchema
 
 from scorefollowd.config.document import Keys
 from scorefollowd.config.piece_file import Channel
@@ -11,6 +11,14 @@ from scorefollowd.config.values import LOOPBACK, Address, AnyCase, HostAndPort, 
 
 MAIN_DESTINATION = "main"
 DEFAULT_RECORD_LIMIT_BYTES = 2_000_000_000
+_ADDRESS_SCHEMA = {"type": ["string", "integer"]}
+_DESTINATIONS_SCHEMA = WithJsonSchema(
+    {
+        "type": ["object", "array", "string", "integer"],
+        "additionalProperties": _ADDRESS_SCHEMA,
+        "items": _ADDRESS_SCHEMA,
+    }
+)
 
 
 def _named(given: Any) -> Any:
@@ -22,7 +30,7 @@ def _named(given: Any) -> Any:
 
 class Osc(Keys):
     listen: HostAndPort = Field(Address(LOOPBACK, 9000), description="Where control messages come in.")
-    send: Annotated[dict[Name, HostAndPort], BeforeValidator(_named)] = Field(
+    send: Annotated[dict[Name, HostAndPort], BeforeValidator(_named), _DESTINATIONS_SCHEMA] = Field(
         {MAIN_DESTINATION: Address(LOOPBACK, 9001)}, min_length=1, description="Destinations by name."
     )
     allow: OneOrMore[Network] = Field((), description="Addresses or networks that may control the daemon.")
@@ -59,6 +67,17 @@ class Venue(Keys):
     audio: Audio = Field(default_factory=Audio, description="The microphone.")
     monitor: Monitor = Field(default_factory=Monitor, description="The operator's page.")
     record: Record = Field(default_factory=Record, description="Recording of takes.")
+
+    _warnings: tuple[str, ...] = PrivateAttr(())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._warnings
+
+    def resolved(self, pieces: tuple[Path, ...], takes: Path | None, warnings: tuple[str, ...]) -> Self:
+        venue = self.model_copy(update={"pieces": pieces, "record": self.record.model_copy(update={"folder": takes})})
+        venue._warnings = warnings
+        return venue
 
     @property
     def by_name(self) -> dict[str, Path]:

@@ -3,7 +3,6 @@
 Scalars stay text, so that the field decides what `no`, `12` and `1:30` mean.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -17,7 +16,6 @@ _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _TEXT_KEYS = frozenset(("name", "label", "title"))
 _MERGE = "<<"
-_ODD_SPACES = re.compile("[\u00a0\u2007\u202f]")
 
 
 class Quoted(str):
@@ -37,7 +35,6 @@ class Items(list[Any]):
 
 
 def parse_yaml(text: str) -> Any:
-    text = _ODD_SPACES.sub(" ", text)
     try:
         return _Builder(iter(_Parser(text).get_event, None)).document()
     except yaml.YAMLError as error:
@@ -48,8 +45,10 @@ def line_of(tree: object, path: Sequence[str | int]) -> int:
     """The line of the deepest part of the path that exists."""
     line = 1
     for step in path:
-        if (isinstance(tree, Table) and isinstance(step, str) and step in tree) or (isinstance(tree, Items) and isinstance(step, int) and step < len(tree)):
-            line, tree = tree.lines[step], tree[step]
+        if isinstance(tree, Items) and isinstance(step, int):
+            line, tree = (tree.lines[step], tree[step]) if step < len(tree) else (line, None)
+        elif isinstance(tree, Table) and isinstance(step, str):
+            line, tree = tree.lines.get(step, line), tree.get(step)
     return line
 
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from scorefollowd.score.model import Event, Score
@@ -10,6 +11,8 @@ from scorefollowd.score.notation import DEFAULT_TEMPO_QPM, Bar, Notation, Note, 
 SHORTEST_REST_QUARTERS = 0.24
 """A shorter gap is articulation."""
 _OVERLAP_QUARTERS = 0.02
+_Onset = tuple[float, tuple[Note, ...], tuple[float, ...]]
+"""A place, the notes that begin there, and the pitches held over."""
 
 
 def build_score(notation: Notation, parts: Collection[int] | None = None) -> Score:
@@ -18,9 +21,9 @@ def build_score(notation: Notation, parts: Collection[int] | None = None) -> Sco
         parts = {index for index, part in enumerate(notation.parts) if part.pitched}
     notes = sorted((note for note in notation.notes if note.part in parts), key=lambda n: (n.quarter, -n.grace))
     tempi = notation.tempi or (Tempo(0.0, DEFAULT_TEMPO_QPM),)
-    end = max(note.quarter + note.length for note in notes)
+    end = max([*(note.quarter + note.length for note in notes), *notation.rests])
     bars = notation.bars or tuple(Bar(number + 1, 4.0 * number, 4.0) for number in range(int(end // 4) + 1))
-    onsets = list(_onsets(notes))
+    onsets = _with_rests(list(_onsets(notes)), notation.rests)
     tempo_places = [tempo.quarter for tempo in tempi]
     events = tuple(
         Event(
@@ -33,10 +36,27 @@ def build_score(notation: Notation, parts: Collection[int] | None = None) -> Sco
         )
         for (quarter, chord, held), following in zip(onsets, [*(onset[0] for onset in onsets[1:]), end], strict=True)
     )
-    return Score(events, bars, tempi, notation.jumps, notation.labels)
+    return _with_signs(Score(events, bars, tempi, notation.jumps, notation.labels), notation)
 
 
-def _onsets(notes: Sequence[Note]) -> Iterator[tuple[float, tuple[Note, ...], tuple[float, ...]]]:
+def _with_signs(score: Score, notation: Notation) -> Score:
+    events = list(score.events)
+    for index in {score.event_at(quarter) for quarter in notation.fermatas if quarter <= score.end}:
+        events[index] = events[index]._replace(fermata=True)
+    for index in map(score.event_at, notation.hooks):
+        events[index] = events[index]._replace(wait=bool(events[index].notes))
+    return replace(score, events=tuple(events))
+
+
+def _with_rests(onsets: list[_Onset], rests: Sequence[float]) -> list[_Onset]:
+    if not rests:
+        return onsets
+    taken = {round(quarter, 9) for quarter, chord, _ in onsets if not (chord and chord[0].grace)}
+    added: list[_Onset] = [(quarter, (), ()) for quarter in set(rests) if round(quarter, 9) not in taken]
+    return sorted(onsets + added, key=lambda onset: onset[0])
+
+
+def _onsets(notes: Sequence[Note]) -> Iterator[_Onset]:
     ends: dict[float, float] = {}
     silent_from = 0.0
     for (quarter, _), group in groupby(notes, key=lambda note: (note.quarter, note.grace)):

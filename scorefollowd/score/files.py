@@ -92,4 +92,4 @@ def decode_legacy(data: bytes) -> tuple[str, str]:
 
 def _tidied(text: str) -> str:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\ufeff", "").rstrip("\x1a\0")
+    return text.replace("\ufeff", "").replace("\u00a0", " ").replace("\u202f", " ").rstrip("\x1a\0")

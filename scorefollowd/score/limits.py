@@ -27,3 +27,8 @@ def check_extent(notes: int, quarters: float) -> None:
         raise UserError(f"the score has too many notes: the limit is {MAX_NOTES:,}")
     if quarters > MAX_QUARTERS:
         raise UserError(f"the score is too long: the limit is {MAX_QUARTERS:,} quarter notes")
+
+
+def check_bars(bars: int) -> None:
+    if bars > MAX_BARS:
+        raise UserError(f"the score has too many bars: the limit is {MAX_BARS:,}")

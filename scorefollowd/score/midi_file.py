@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from scorefollowd.errors import UserError
 from scorefollowd.score.files import decode_legacy, located, read_bytes
-from scorefollowd.score.limits import MAX_BARS, MAX_MIDI_BYTES, check_extent
+from scorefollowd.score.limits import MAX_MIDI_BYTES, check_bars, check_extent
 from scorefollowd.score.midi_chords import gather_chords
 from scorefollowd.score.midi_notes import BEND, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, Clock, drum_channels, track_notes
 from scorefollowd.score.notation import Bar, Label, Notation, Note, Part, Tempo
@@ -120,8 +119,7 @@ def _bars(midi: MidiFile, clock: Clock, end: float) -> Iterator[Bar]:
         beats, beat_length = metres[quarter]
         while quarter < min(until, end) - 1e-3 or not number:
             number += 1
-            if number > MAX_BARS:
-                raise UserError(f"the score has too many bars: the limit is {MAX_BARS:,}")
+            check_bars(number)
             yield Bar(number, quarter, min(beats * beat_length, until - quarter), beat_length)
             quarter += beats * beat_length
 

@@ -98,6 +98,8 @@ class WrittenCue(NamedTuple):
     name: str
     quarter: float
     messages: tuple[WrittenMessage, ...]
+    grace: int = 0
+    """As for a note."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,3 +114,9 @@ class Notation:
     title: str = ""
     warnings: tuple[str, ...] = ()
     spreads: tuple[Spread, ...] = ()
+    fermatas: tuple[float, ...] = ()
+    """Places where time may stop, whichever part has the sign and whether or not a note begins there."""
+    hooks: tuple[float, ...] = ()
+    """Places of events that are never passed until heard."""
+    rests: tuple[float, ...] = ()
+    """Places of silent events that stay apart from the rests around them."""

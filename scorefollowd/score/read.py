@@ -1,19 +1,54 @@
-"""Reading a score of any format."""
+"""Reading a score of any format. A reader is imported only when a score needs it."""
 
 from pathlib import Path
 
-from scorefollowd.score.files import located, read_bytes
+from scorefollowd.errors import UserError
+from scorefollowd.score.cache import cached
+from scorefollowd.score.files import located, marked_encoding, read_bytes
 from scorefollowd.score.limits import MAX_SCORE_BYTES
-from scorefollowd.score.midi_file import read_midi
 from scorefollowd.score.notation import Notation
+from scorefollowd.score.smf import is_midi
 
-SCORE_SUFFIXES = (".mid", ".midi", ".smf", ".kar", ".rmi", ".musicxml", ".xml", ".mxl", ".asco", ".txt")
+_MIDI_SUFFIXES = (".mid", ".midi", ".smf", ".kar", ".rmi")
+_MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
+_TEXT_SUFFIXES = (".asco", ".txt", ".antescofo")
+_UNREADABLE_SUFFIXES = {
+    **dict.fromkeys((".mscz", ".mscx"), "a MuseScore"),
+    **dict.fromkeys((".mus", ".musx"), "a Finale"),
+    ".sib": "a Sibelius",
+    ".dorico": "a Dorico",
+    ".ly": "a LilyPond",
+    ".pdf": "a PDF",
+}
+
+
+def is_score(path: Path) -> bool:
+    """By its name. Windows editors add .txt to a piece file's."""
+    suffixes = (*_MIDI_SUFFIXES, *_MUSICXML_SUFFIXES, *_TEXT_SUFFIXES, *_UNREADABLE_SUFFIXES)
+    return path.suffix.lower() in suffixes and not path.stem.lower().endswith((".yaml", ".yml"))
 
 
 def read_notation(path: Path) -> Notation:
     with located(path):
-        return read_midi(read_bytes(path, MAX_SCORE_BYTES))
+        return cached(read_bytes(path, MAX_SCORE_BYTES), lambda data: parse_score(data, path.suffix.lower()))
 
 
-def is_score(path: Path) -> bool:
-    return path.suffix.lower() in SCORE_SUFFIXES
+def parse_score(data: bytes, suffix: str) -> Notation:
+    """The content decides the format, and the name only where the content does not."""
+    if not data:
+        raise UserError("the file is empty")
+    if suffix in _UNREADABLE_SUFFIXES:
+        raise UserError(f"this is {_UNREADABLE_SUFFIXES[suffix]} file; export the score as MusicXML or MIDI")
+    opening = data[:400].decode(marked_encoding(data) or "latin-1", "ignore").lstrip()
+    looks_like_xml = opening.startswith(("<", "PK\x03\x04"))
+    if is_midi(data) or (suffix in _MIDI_SUFFIXES and not looks_like_xml):
+        from scorefollowd.score.midi_file import read_midi
+
+        return read_midi(data)
+    if looks_like_xml or suffix in _MUSICXML_SUFFIXES:
+        from scorefollowd.score.musicxml.reader import read_musicxml
+
+        return read_musicxml(data)
+    from scorefollowd.score.text.reader import read_text_score
+
+    return read_text_score(data)

@@ -1,0 +1,147 @@
+"""`scorefollowd check`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from scorefollowd.config.piece import Piece
+    from scorefollowd.config.venue import Venue
+
+_MOST_LISTED = 40
+
+
+def check(
+    file: Annotated[Path, typer.Argument(help="A piece file, a venue file or a score.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print every event, cue and warning as JSON.")] = False,
+) -> None:
+    """Validate a piece, a venue or a score, and show how it was read."""
+    from scorefollowd.config.load import check_destinations, is_venue, load_venue
+
+    venue = load_venue(file) if is_venue(file) else None
+    pieces = [_checked(path) for path in (venue.pieces if venue else [file])]
+    if venue:
+        for piece in pieces:
+            check_destinations(piece, venue)
+    if as_json:
+        print(json.dumps(_venue_data(venue, pieces) if venue else _piece_data(pieces[0])))
+        return
+    blocks = [_venue_lines(file, venue)] if venue else []
+    blocks += map(_piece_lines, pieces)
+    print("\n\n".join("\n".join(map(_printable, block)) for block in blocks))
+
+
+def _checked(path: Path) -> "Piece":
+    from dataclasses import replace
+
+    from scorefollowd.config.load import load_piece
+    from scorefollowd.engine.ensemble import check_followers
+    from scorefollowd.rehearsal.traps import find_traps
+
+    piece = load_piece(path)
+    check_followers(piece)
+    return replace(piece, warnings=(*piece.warnings, *find_traps(piece)))
+
+
+def _place(piece: "Piece", quarter: float) -> dict[str, float]:
+    bar, beat = piece.score.bar_and_beat(quarter)
+    return {"quarter": round(quarter, 9), "bar": bar, "beat": round(beat, 9)}
+
+
+def _piece_data(piece: "Piece") -> dict[str, Any]:
+    score = piece.score.transposed(piece.transpose)
+    return {
+        "name": piece.name,
+        "events": [
+            {"index": index, **_place(piece, event.quarter), "pitches": event.pitches}
+            for index, event in enumerate(score.events)
+        ],
+        "cues": [
+            {
+                "name": cue.name,
+                "number": number,
+                "event": cue.event,
+                **_place(piece, cue.quarter),
+                "pass": cue.only_pass,
+            }
+            for number, cue in enumerate(piece.cues, 1)
+        ],
+        "sections": [
+            {"name": each.name, "event": each.event, **_place(piece, each.quarter)} for each in piece.sections
+        ],
+        "labels": [{"name": label.name, **_place(piece, label.quarter)} for label in score.labels],
+        "jumps": [{"kind": jump.kind, "from": jump.source, "to": jump.target} for jump in score.jumps],
+        "warnings": piece.warnings,
+    }
+
+
+def _venue_data(venue: "Venue", pieces: list["Piece"]) -> dict[str, Any]:
+    """That of the first piece, which is loaded at start, with every piece's warnings."""
+    each = [_piece_data(piece) for piece in pieces]
+    warnings = [*venue.warnings, *(f"{piece.name}: {warning}" for piece in pieces for warning in piece.warnings)]
+    return each[0] | {"warnings": warnings, "pieces": each}
+
+
+def _venue_lines(file: Path, venue: "Venue") -> list[str]:
+    return [
+        f"{file}: OK",
+        f"  pieces     {', '.join(venue.by_name)}",
+        f"  listens    {venue.osc.listen}",
+        f"  sends to   {', '.join(f'{name} ({address})' for name, address in venue.osc.send.items())}",
+        *(f"  warning: {warning}" for warning in venue.warnings),
+    ]
+
+
+def _piece_lines(piece: "Piece") -> list[str]:
+    score = piece.score
+    followed = sorted({note.part for event in score.events for note in event.notes})
+    names = [piece.notation.parts[index].name or f"channel {piece.notation.parts[index].channel}" for index in followed]
+    heard = piece.input_kind + (f", {piece.instrument.name}" if piece.instrument.name else "")
+    seconds = round(sum(event.length * 60 / event.tempo for event in score.events))
+    extent = f"bars {score.bars[0].number} to {score.bars[-1].number}, {_counted(len(score.events), 'event')}"
+    return [
+        f"{piece.path}: OK" + (f", with {_counted(len(piece.warnings), 'warning')}" if piece.warnings else ""),
+        f"  title      {piece.title}",
+        f"  score      {extent}, {seconds // 60}:{seconds % 60:02} from {score.events[0].tempo:g} quarters a minute",
+        f"  follows    {', '.join(dict.fromkeys(names))} ({heard}) with {piece.follower.name}",
+        *_listed("labels", [f"{_at(piece, label.quarter)}{label.name}" for label in score.labels]),
+        *_listed("jumps", [_jump(piece, *jump) for jump in score.jumps]),
+        *_listed("sections", [f"{_at(piece, s.quarter)}{s.name}{' (free)' * s.free}" for s in piece.sections]),
+        *_listed("cues", [_cue(piece, number) for number in range(len(piece.cues))] or ["none"]),
+        *(f"  warning: {warning}" for warning in piece.warnings),
+    ]
+
+
+def _at(piece: "Piece", quarter: float) -> str:
+    bar, beat = piece.score.bar_and_beat(quarter)
+    return f"bar {bar}, beat {beat:.4g}".ljust(20) + " "
+
+
+def _jump(piece: "Piece", source: float, target: float, kind: str) -> str:
+    leaving, _ = piece.score.bar_and_beat(max(0.0, source - 0.01))
+    goal = "the end" if kind == "fine" else _at(piece, target).strip()
+    return f"{f'after bar {leaving}':20} {kind}: to {goal}"
+
+
+def _cue(piece: "Piece", index: int) -> str:
+    cue = piece.cues[index]
+    notes = [_counted(len(cue.actions), "action")] if cue.actions else []
+    notes += [f"pass {cue.only_pass} only"] if cue.only_pass else []
+    notes += ["timed, as no note begins here"] if cue.offset or not piece.score.events[cue.event].notes else []
+    return f"{_at(piece, cue.quarter)}{cue.name}" + (f" ({'; '.join(notes)})" if notes else "")
+
+
+def _listed(heading: str, rows: list[str]) -> list[str]:
+    more = [f"and {len(rows) - _MOST_LISTED} more; --json lists them all"] if len(rows) > _MOST_LISTED else []
+    return [f"  {'' if index else heading:10} {row}" for index, row in enumerate(rows[:_MOST_LISTED] + more)]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _printable(line: str) -> str:
+    """A name must not drive the terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in line)

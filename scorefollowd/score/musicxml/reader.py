@@ -1,0 +1,139 @@
+"""A MusicXML document as a Notation."""
+
+from collections.abc import Iterator, Sequence
+from xml.etree.ElementTree import Element
+
+from scorefollowd.errors import UserError
+from scorefollowd.score.limits import FASTEST_QPM, SLOWEST_QPM, check_bars, check_extent
+from scorefollowd.score.model import SAME_PLACE_QUARTERS
+from scorefollowd.score.musicxml.attacks import attacks
+from scorefollowd.score.musicxml.bars import Layout
+from scorefollowd.score.musicxml.jumps import Placed, find_jumps
+from scorefollowd.score.musicxml.part import read_part
+from scorefollowd.score.musicxml.tree import decimal, mistake, parse_document, words
+from scorefollowd.score.musicxml.written import WrittenPart
+from scorefollowd.score.notation import DEFAULT_TEMPO_QPM, Label, Notation, Note, Part, Tempo
+
+_Measures = list[tuple[Element, Element]]
+_CHANNELS = 16
+
+
+def read_musicxml(data: bytes) -> Notation:
+    root, warnings = parse_document(data)
+    entries = _parts(root)
+    written = [read_part(measures, _drums(entry)) for entry, measures in entries]
+    check_bars(max((len(part.measures) for part in written), default=0))
+    layout = Layout(written)
+    signs = [
+        Placed(layout.place(sign), sign.kind, sign.text, sign.amount, layout.bars[sign.measure])
+        for part in written
+        for sign in part.signs
+    ]
+    signs.sort(key=lambda sign: sign.quarter)
+    endings = {sign.quarter for sign in signs if sign.kind == "ending"}
+    parts, notes = _notes([entry for entry, _ in entries], written, layout, endings)
+    if not notes and any(part.cue_notes for part in written):
+        raise UserError("the score has no notes but cue notes, which are silent")
+    check_extent(len(notes), layout.end)
+    jumps, dead_ends = find_jumps(signs, layout.end)
+    return Notation(
+        tuple(sorted(notes, key=lambda note: (note.quarter, -note.grace))),
+        tuple(parts),
+        tuple(layout.bars),
+        _tempi(signs, min(note.quarter for note in notes)),
+        jumps,
+        tuple(dict.fromkeys(Label(sign.text, sign.quarter) for sign in signs if sign.kind == "label")),
+        title=words(root.find("work/work-title")) or words(root.find("movement-title")),
+        warnings=(*warnings, *dead_ends, *_about_cue_notes(entries, written, layout)),
+        fermatas=tuple(sorted(set(_fermatas(signs)))),
+    )
+
+
+def _parts(root: Element) -> list[tuple[Element, _Measures]]:
+    """Each part's entry in the part list, and its measures. A part without an id is known by its position."""
+    if root.tag == "score-partwise":
+        found = [(part, [(each, each) for each in part.findall("measure")]) for part in root.findall("part")]
+    elif root.tag == "score-timewise":
+        by_id: dict[str | None, tuple[Element, _Measures]] = {}
+        for measure in root.findall("measure"):
+            for part in measure.findall("part"):
+                by_id.setdefault(part.get("id"), (part, []))[1].append((measure, part))
+        found = list(by_id.values())
+    else:
+        raise mistake(f"this is not a MusicXML score: it begins with <{root.tag}>, not <score-partwise>", root)
+    listed = dict(enumerate(root.findall("part-list/score-part")))
+    entries = {entry.get("id"): entry for entry in listed.values()}
+    return [
+        (entries.get(part.get("id"), part) if part.get("id") else listed.get(index, part), measures)
+        for index, (part, measures) in enumerate(found)
+    ]
+
+
+def _midi_number(instrument: Element | None, tag: str, highest: int) -> int | None:
+    """These count from 1."""
+    value = None if instrument is None else decimal(instrument.findtext(tag))
+    return int(value) if value and 1 <= value <= highest else None
+
+
+def _drums(entry: Element) -> dict[str, int]:
+    return {
+        instrument.get("id", ""): key - 1
+        for instrument in entry.findall("midi-instrument")
+        if (key := _midi_number(instrument, "midi-unpitched", 128))
+    }
+
+
+def _name(entry: Element) -> str:
+    names = (words(entry.find(path)) for path in ("part-name", "score-instrument/instrument-name"))
+    return next(filter(None, names), entry.get("id", ""))
+
+
+def _notes(
+    entries: Sequence[Element], written: Sequence[WrittenPart], layout: Layout, endings: set[float]
+) -> tuple[list[Part], list[Note]]:
+    """A player of both pitched and unpitched instruments gets two parts of one name."""
+    parts: list[Part] = []
+    notes: list[Note] = []
+    for track, (entry, part) in enumerate(zip(entries, written, strict=True), 1):
+        instrument = entry.find("midi-instrument")
+        channel = _midi_number(instrument, "midi-channel", _CHANNELS) or 1
+        program = _midi_number(instrument, "midi-program", 128)
+        own = list(attacks(part, layout, endings))
+        for pitched in sorted({pitched for pitched, _ in own} or {True}, reverse=True):
+            notes += (note._replace(part=len(parts)) for kind, note in own if kind == pitched)
+            parts.append(Part(_name(entry), track, channel, program - 1 if program else None, pitched))
+    return parts, notes
+
+
+def _tempi(signs: Sequence[Placed], first_note: float) -> tuple[Tempo, ...]:
+    """A word such as Adagio counts only until a number has been given."""
+    found = {0.0: DEFAULT_TEMPO_QPM}
+    qpm, numbered = DEFAULT_TEMPO_QPM, False
+    settled: set[float] = set()
+    for sign in sorted(signs, key=lambda sign: (sign.quarter, sign.kind)):
+        usable = sign.kind in ("tempo", "tempo ratio") or (sign.kind == "tempo word" and not numbered)
+        wanted = sign.amount * (qpm if sign.kind == "tempo ratio" else 1)
+        if usable and sign.quarter not in settled and SLOWEST_QPM <= wanted <= FASTEST_QPM:
+            settled.add(sign.quarter)
+            numbered |= sign.kind == "tempo"
+            if wanted != qpm:
+                found[0.0 if len(settled) == 1 and sign.quarter <= first_note else sign.quarter] = qpm = float(wanted)
+    return tuple(Tempo(*tempo) for tempo in found.items())
+
+
+def _fermatas(signs: Sequence[Placed]) -> Iterator[float]:
+    for sign in signs:
+        if sign.kind == "fermata":
+            yield sign.quarter
+        elif sign.kind == "barline fermata":
+            yield max(0.0, sign.quarter - 2 * SAME_PLACE_QUARTERS)
+
+
+def _about_cue_notes(
+    entries: Sequence[tuple[Element, _Measures]], written: Sequence[WrittenPart], layout: Layout
+) -> Iterator[str]:
+    for (entry, _), part in zip(entries, written, strict=True):
+        if part.cue_notes:
+            bar = layout.bars[part.cue_notes[0]].number
+            count, name = len(part.cue_notes), _name(entry)
+            yield f'bar {bar}: cue notes are silent, so those of "{name}" are left out ({count} in all)'

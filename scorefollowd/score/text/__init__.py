@@ -1,0 +1,1 @@
+"""Text scores in the event language of Antescofo."""
