@@ -55,6 +55,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Looking for them reads every installed package.
     try:
         try:
             _application(arguments)(list(arguments), prog_name="scorefollowd")

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Observer:
-    """Called on the event loop after the outputs have left, so every method must be quick and never block."""
+    """Called on the event loop, so every method must be quick and never block."""
 
     def loaded(self, piece: Piece, engine: "Engine", time: float) -> None:
         """A new engine takes over: at start-up, and on `/sf/load` and `/sf/reload`."""
@@ -19,8 +19,11 @@ class Observer:
     def resumed(self, snapshot: str, time: float) -> None:
         """The engine just loaded was restored from this snapshot, after a crash."""
 
+    def before(self, given: Input) -> None:
+        """The engine is about to get this. Time spent here delays cues."""
+
     def handled(self, given: Input, outputs: Sequence[Output]) -> None:
-        """Every input that the engine got, in order, and its answer."""
+        """Every input that the engine got, in order, and its answer, which has already been sent."""
 
     def announced(self, message: Message) -> None:
         """A message of the daemon's own: `/sf/heartbeat`, `/sf/input`, `/sf/error`."""

@@ -1,0 +1,94 @@
+"""`scorefollowd run`."""
+
+import asyncio
+import logging
+from contextlib import AsyncExitStack
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from scorefollowd.cli.arguments import host_and_port
+from scorefollowd.daemon.loader import Loader
+from scorefollowd.daemon.logs import logging_to_stderr
+from scorefollowd.daemon.loop import on_signal, run_until_stopped
+from scorefollowd.daemon.notify import Notifier
+
+if TYPE_CHECKING:
+    from scorefollowd.daemon.daemon import Daemon
+
+log = logging.getLogger(__name__)
+
+
+class InputKind(StrEnum):
+    MIDI = "midi"
+    AUDIO = "audio"
+    OSC = "osc"
+
+
+def run(
+    file: Annotated[Path, Argument(metavar="FILE", help="A piece, a venue file or a bare score.", readable=False)],
+    listen: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Where control messages come in. Default: 127.0.0.1:9000.")
+    ] = None,
+    send: Annotated[
+        list[str] | None, Option(metavar="HOST:PORT", help="Where cues go; may be repeated. Default: 127.0.0.1:9001.")
+    ] = None,
+    input_kind: Annotated[
+        InputKind | None, Option("--input", case_sensitive=False, help="What to listen to, whatever the piece says.")
+    ] = None,
+    device: Annotated[
+        str | None, Option(metavar="NAME", help="The MIDI port or audio device, as `devices` lists it, or a part.")
+    ] = None,
+    start: Annotated[bool, Option("--start", help="Follow at once, without waiting for /sf/start.")] = False,
+    state_dir: Annotated[
+        Path | None, Option(metavar="DIR", help="Where to keep the journal that survives a crash.", readable=False)
+    ] = None,
+    monitor: Annotated[str | None, Option(metavar="HOST:PORT", help="Serve the operator's page here.")] = None,
+    record: Annotated[Path | None, Option(metavar="DIR", help="Record every take in this folder.")] = None,
+) -> None:
+    """Follow a live performance and send its cues. Stop with Ctrl-C."""
+
+    async def serve() -> None:
+        notifier = Notifier()
+        async with AsyncExitStack() as parts:
+            loader = await parts.enter_async_context(Loader(file, input_kind))
+            # Imported only now, alongside the loader's own start, to shorten the way back from a crash.
+            from scorefollowd.daemon.daemon import open_daemon
+            from scorefollowd.daemon.options import Options
+
+            options = Options(
+                listen=host_and_port(listen, "--listen") if listen else None,
+                send=tuple(host_and_port(each, "--send") for each in send or ()),
+                device=device,
+                start=start,
+                state_dir=state_dir,
+            )
+            daemon = await parts.enter_async_context(open_daemon(loader, options, notifier))
+            await _attach_page(daemon, monitor, parts)
+            _attach_recorder(daemon, record, parts)
+            on_signal("SIGHUP", lambda: daemon.submit("/sf/reload"))
+            await daemon.run()
+
+    with logging_to_stderr():
+        run_until_stopped(serve())
+
+
+async def _attach_page(daemon: "Daemon", flag: str | None, parts: AsyncExitStack) -> None:
+    settings = daemon.venue.monitor
+    if address := host_and_port(flag, "--monitor") if flag else settings.listen:
+        from scorefollowd.monitor.server import serve_page
+
+        url = await parts.enter_async_context(serve_page(daemon, address, settings.token))
+        log.info("the operator's page is at %s", url)
+
+
+def _attach_recorder(daemon: "Daemon", flag: Path | None, parts: AsyncExitStack) -> None:
+    settings = daemon.venue.record
+    if folder := flag or settings.folder:
+        from scorefollowd.rehearsal.recorder import Recorder
+
+        recorder = Recorder(folder, settings.limit, daemon.warn)
+        daemon.observe(recorder)
+        parts.push_async_callback(asyncio.to_thread, recorder.close)

@@ -1,0 +1,72 @@
+"""`scorefollowd send`."""
+
+import socket
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Annotated
+
+from typer import Argument, Option
+
+from scorefollowd.cli.arguments import host_and_port
+from scorefollowd.daemon import osc
+from scorefollowd.daemon.logs import printable
+from scorefollowd.daemon.outlets import Peer, family, resolve, show
+from scorefollowd.errors import UserError
+from scorefollowd.score.spelling import osc_argument
+
+_ANSWER_S = 3.0
+_LOAD_S = 60.0
+_END_OF_STATUS = "/sf/input"
+
+
+def send(
+    address: Annotated[str, Argument(metavar="ADDRESS", help="Such as /sf/goto, or just goto.")],
+    args: Annotated[list[str] | None, Argument(metavar="[ARG]...", help="Numbers or words: bar 12")] = None,
+    to: Annotated[str, Option(metavar="HOST:PORT", help="Where the daemon listens.")] = "127.0.0.1:9000",
+) -> None:
+    """Send one control message to a running daemon, and print its reply."""
+    daemon = host_and_port(to, "--to")
+    address = address if address.startswith("/") else f"/sf/{address}"
+    try:
+        message = osc.encode(address, [osc_argument(arg, quoted=False) for arg in args or ()])
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    try:
+        replies = _ask(resolve(*daemon), address, message)
+    except (TimeoutError, ConnectionError):
+        raise UserError(
+            f"no daemon answers at {daemon}: start one with `scorefollowd run`, or say where it listens with --to "
+            "(it answers only those whom `osc: allow:` lists)"
+        ) from None
+    except OSError as error:
+        raise UserError(f"cannot send to {show(daemon)}: {error.strerror}") from None
+    if "/sf/error" in replies:
+        raise UserError(printable(str(replies["/sf/error"][0])))
+    for answer, values in replies.items():
+        print(printable(" ".join([answer, *map(osc.shown, values)])))
+
+
+def _ask(daemon: Peer, address: str, message: bytes) -> dict[str, tuple[object, ...]]:
+    """Most commands have no reply of their own, so `/sf/status` follows, and the last word on each address counts."""
+    with socket.socket(family(daemon[0]), socket.SOCK_DGRAM) as link:
+        link.connect(daemon)
+        link.settimeout(_ANSWER_S)
+        link.send(message)
+        if address in ("/sf/load", "/sf/reload"):
+            link.settimeout(_LOAD_S)
+            if (outcome := next(_replies(link))).address == "/sf/error":
+                return dict([outcome])
+        if address != "/sf/status":
+            link.send(osc.encode("/sf/status"))
+        replies: dict[str, tuple[object, ...]] = {}
+        for reply in _replies(link):
+            replies[reply.address] = reply.args
+            if reply.address in (_END_OF_STATUS, "/sf/error"):
+                break
+        return replies
+
+
+def _replies(link: socket.socket) -> Iterator[osc.Packet]:
+    while True:
+        with suppress(osc.NotOscError):
+            yield osc.decode(link.recv(osc.MAX_DATAGRAM_BYTES))

@@ -1,0 +1,225 @@
+"""The daemon: its life, and the control messages that are its own and not the engine's."""
+
+import asyncio
+import logging
+import socket
+import sys
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+
+from scorefollowd.config.piece import Piece
+from scorefollowd.config.venue import Venue
+from scorefollowd.daemon.devices.rig import Rig
+from scorefollowd.daemon.devices.supervisor import Health
+from scorefollowd.daemon.driver import Driver
+from scorefollowd.daemon.herald import Herald
+from scorefollowd.daemon.inlet import Inlet, bind_control, gate
+from scorefollowd.daemon.journal import Entry, Journal, default_state_dir
+from scorefollowd.daemon.loader import Loader
+from scorefollowd.daemon.notify import Notifier
+from scorefollowd.daemon.observer import Observer
+from scorefollowd.daemon.options import Options
+from scorefollowd.daemon.osc import Packet, whole_number
+from scorefollowd.daemon.outlets import Peer, feeds_back, plain, resolve, show
+from scorefollowd.daemon.programme import Programme
+from scorefollowd.engine.commands import DAEMON_ADDRESSES, USAGE
+from scorefollowd.engine.engine import Engine
+from scorefollowd.errors import UserError
+
+HEARTBEAT_S = 1.0
+_THREAD_TURN_S = 0.0005
+"""How long a busy thread may keep the loop waiting. Python's own 5 ms is more than a cue's whole journey."""
+
+log = logging.getLogger(__name__)
+
+
+@asynccontextmanager
+async def open_daemon(loader: Loader, options: Options, notifier: Notifier) -> AsyncIterator["Daemon"]:
+    """A daemon with its port bound and its piece loaded, ready to be observed and run."""
+    sys.setswitchinterval(_THREAD_TURN_S)
+    venue = options.applied_to(await loader.venue())
+    async with AsyncExitStack() as parts:
+        control = parts.enter_context(bind_control(venue.osc.listen, venue.osc.allow))
+        _refuse_feedback(venue, control.getsockname()[:2])
+        daemon = Daemon(loader, options, venue, control, notifier)
+        parts.push_async_callback(daemon.close)
+        await daemon.prepare()
+        yield daemon
+
+
+def _refuse_feedback(venue: Venue, listen: Peer) -> None:
+    """Other host names are checked when they have been looked up."""
+    for host, port in venue.osc.send.values():
+        with suppress(OSError, ValueError):
+            if feeds_back(resolve(host, port) if host == "localhost" else (host, port), listen):
+                raise UserError(
+                    f"{show((host, port))} is both a destination and the control port, so the daemon would "
+                    "talk to itself: send to the port that your patch listens on"
+                )
+
+
+class Daemon:
+    def __init__(
+        self, loader: Loader, options: Options, venue: Venue, control: socket.socket, notifier: Notifier
+    ) -> None:
+        self.listen: Peer = control.getsockname()[:2]
+        self.state_dir = options.state_dir or default_state_dir()
+        self._loop = asyncio.get_running_loop()
+        self._control = control
+        self._options = options
+        self._notifier = notifier
+        self._herald = Herald(control)
+        self._journal = Journal(self.state_dir, loader.file, self.listen, self._herald.warn)
+        self._rig = Rig(self._herald, options.recording)
+        self._inlet = Inlet(self, [*USAGE, *DAEMON_ADDRESSES], venue.osc.allow)
+        self._programme = Programme(loader, options, venue, self._herald, self)
+        self._crashed: Entry | None = None
+        self._running = False
+
+    @property
+    def venue(self) -> Venue:
+        return self._programme.venue
+
+    @property
+    def engine(self) -> Engine:
+        return self._driver.engine
+
+    @property
+    def piece(self) -> Piece:
+        return self.engine.piece
+
+    @property
+    def piece_names(self) -> list[str]:
+        return list(self.venue.by_name)
+
+    @property
+    def health(self) -> Health:
+        return self._rig.health
+
+    def now(self) -> float:
+        return self._herald.clock()
+
+    def observe(self, observer: Observer) -> None:
+        self._herald.observers.append(observer)
+
+    def submit(self, address: str, *args: object) -> None:
+        """A control message from within this process."""
+        self.command(Packet(address, args), None)
+
+    def warn(self, text: str) -> None:
+        """Log it and send it as `/sf/error`. Safe from any thread."""
+        try:
+            self._loop.call_soon_threadsafe(self._herald.warn, text)
+        except RuntimeError:
+            log.warning("%s", text)
+
+    async def prepare(self) -> None:
+        await self._herald.outlets.set_destinations(self.venue.osc.send)
+        crashed = await self._journal.left_behind()
+        piece, self._crashed = await self._programme.first_piece(crashed)
+        self._rig.fit(self.venue, piece)
+        self._driver = Driver(await asyncio.to_thread(Engine, piece), self._herald, self._journal, self._rig.play)
+        for peer in crashed.subscribers if crashed else ():
+            with suppress(ValueError, OSError):
+                if self._inlet.allows(peer[0]):
+                    self._herald.outlets.subscribe(peer)
+
+    async def run(self) -> None:
+        """Follow until cancelled, which is a clean stop."""
+        if not self._crashed:
+            await self._rig.settle()
+        transport, _ = await self._loop.create_datagram_endpoint(lambda: self._inlet, sock=self._control.dup())
+        try:
+            destinations = ", ".join(map(show, self.venue.osc.send.values()))
+            log.info("listening on %s, sending to %s", show(self.listen), destinations)
+            self._running = True
+            self._begin(self.engine, self._crashed)
+            self._rig.connect(self._driver.feed)
+            self._programme.open()
+            self._notifier.tell(READY=1)
+            await self._beat()
+        except asyncio.CancelledError:
+            self._notifier.tell(STOPPING=1)
+            self._driver.retire()
+            self._journal.erase()
+            log.info("stopped")
+            raise
+        finally:
+            self._running = False
+            transport.close()
+            self._inlet.close()
+            self._rig.disconnect()
+            self._programme.close()
+            self._driver.close()
+
+    async def close(self) -> None:
+        await asyncio.gather(self._rig.close(), self._journal.close())
+        self._herald.outlets.close()
+
+    def command(self, packet: Packet, sender: Peer | None) -> None:
+        if not self._running or self._programme.takes(packet, sender):
+            return
+        if packet.address in ("/sf/subscribe", "/sf/unsubscribe"):
+            self._subscription(packet, sender)
+            return
+        self._driver.command(packet.address, packet.args, sender)
+        if packet.address == "/sf/status" and not packet.args:
+            self._rig.announce(sender)
+
+    def refuse(self, text: str, sender: Peer | None) -> None:
+        self._herald.refuse(text, sender)
+
+    async def adopt(self, venue: Venue, engine: Engine | None, sender: Peer | None) -> None:
+        """Put what was just loaded in place. Without a new engine the performance goes on."""
+        self._inlet.allows = gate(venue.osc.allow)
+        for peer in self._herald.outlets.subscribers:
+            if not self._inlet.allows(peer[0]):
+                self._herald.outlets.unsubscribe(peer)
+        await self._herald.outlets.set_destinations(venue.osc.send)
+        if engine:
+            self._driver.retire()
+            self._begin(engine, None, sender)
+        else:
+            self._driver.command("/sf/status", (), sender)
+        self._rig.fit(venue, self.piece)
+
+    def _begin(self, engine: Engine, crashed: Entry | None, sender: Peer | None = None) -> None:
+        resumed = self._driver.take_over(engine, crashed)
+        self._driver.command("/sf/status", (), sender)
+        if self._options.start and not resumed:
+            self._driver.command("/sf/start", (), sender)
+
+    def _subscription(self, packet: Packet, sender: Peer | None) -> None:
+        port = whole_number(packet.args[0]) if len(packet.args) == 1 else None
+        try:
+            if sender is None or port is None or not 0 < port < 1 << 16:
+                raise ValueError("give one port number, from 1 to 65535, and send it by OSC")
+            peer = plain(sender)[0], port
+            if packet.address == "/sf/subscribe":
+                self._herald.outlets.subscribe(peer)
+                self.command(Packet("/sf/status", ()), sender)
+            else:
+                self._herald.outlets.unsubscribe(peer)
+        except (ValueError, OSError) as error:
+            self.refuse(f"{packet.address}: {error}", sender)
+        else:
+            self._driver.write_journal()
+
+    async def _beat(self) -> None:
+        """The watchdog is fed from here, so a stuck loop gets the daemon restarted."""
+        pause = min(HEARTBEAT_S, self._notifier.watchdog_s / 3 or HEARTBEAT_S)
+        began, beats = self.now(), 0
+        while True:
+            self._notifier.tell(WATCHDOG=1, STATUS=f"{self.piece.name}: {self.engine.state}")
+            if (due := int((self.now() - began) / HEARTBEAT_S)) > beats:
+                beats = due
+                self._herald.announce("/sf/heartbeat", beats)
+                self._report()
+            await asyncio.sleep(max(0.001, min(pause, began + (beats + 1) * HEARTBEAT_S - self.now())))
+
+    def _report(self) -> None:
+        self._driver.write_journal()  # Its age says how long ago the daemon died, even in a long rest.
+        self._rig.report_overruns()
+        for complaint in self._inlet.complaints():
+            self._herald.warn(complaint)
+        self._herald.report()

@@ -1,0 +1,44 @@
+"""A process that stands in for a microphone, for the demo. At a word it plays the sound file `name`."""
+
+import time
+
+import numpy as np
+import soundfile
+
+from scorefollowd.daemon.devices.hops import HopPacker
+from scorefollowd.daemon.devices.process import Device, serve
+from scorefollowd.daemon.pipe import Kind
+from scorefollowd.hearing.signal import HOP_S
+
+
+class Recording(Device):
+    _rolling = False
+
+    def open(self) -> str:
+        self._file = soundfile.SoundFile(self.parent.settings["name"])
+        self._packer = HopPacker(self._file.samplerate)
+        self._due = time.monotonic()
+        return "recording"
+
+    def receive(self, data: bytes) -> None:
+        self._rolling = True
+
+    def work(self, seconds: float) -> None:
+        if not self._rolling:
+            time.sleep(HOP_S)
+            self._due = time.monotonic()
+            return
+        frames = round(HOP_S * self._file.samplerate)
+        for _ in range(round(seconds / HOP_S)):
+            self._due += frames / self._file.samplerate
+            time.sleep(max(0.0, self._due - time.monotonic()))
+            block = self._file.read(frames, np.float32, always_2d=True, fill_value=0)
+            if hops := self._packer.pack(block[:, 0], self._due):
+                self.parent.send(Kind.DATA, hops)
+
+    def check(self) -> None:
+        """A file is never unplugged."""
+
+
+if __name__ == "__main__":
+    serve(Recording)

@@ -1,0 +1,132 @@
+"""Drives one engine in real time: its inputs, its timer, its outputs and its journal entries."""
+
+import asyncio
+import json
+import logging
+import math
+import time
+from collections.abc import Callable, Sequence
+
+from scorefollowd.daemon.herald import Herald
+from scorefollowd.daemon.journal import Entry, Journal
+from scorefollowd.daemon.outlets import Peer
+from scorefollowd.engine.engine import Engine
+from scorefollowd.engine.messages import Command, Input, Message, MidiOut, Output, Tick
+
+_TIMER_STEP_S = 0.001
+"""uvloop's timers are no finer, and may fire a step early."""
+_REST_AFTER_FAILURE_S = 0.1
+
+log = logging.getLogger(__name__)
+
+
+class Driver:
+    def __init__(self, engine: Engine, herald: Herald, journal: Journal, play: Callable[[bytes], None]) -> None:
+        self.engine = engine
+        self._herald = herald
+        self._journal = journal
+        self._play = play
+        self._time = 0.0
+        self._timer: asyncio.TimerHandle | None = None
+        self._timer_deadline: float | None = None
+        self._journalled_revision = -1
+        self._logged_failure = False
+
+    def take_over(self, engine: Engine, crashed: Entry | None = None) -> bool:
+        """Returns whether it carries on from where a crashed daemon was."""
+        self.engine = engine
+        now = self._time = self._herald.clock()
+        self._herald.tell(lambda observer: observer.loaded(engine.piece, engine, now))
+        resumed = crashed is not None and self._resume(crashed, now)
+        self.write_journal()
+        return resumed
+
+    def command(self, address: str, args: tuple[object, ...] = (), sender: Peer | None = None) -> None:
+        self.feed(Command(self._herald.clock(), address, args), sender)
+
+    def retire(self) -> None:
+        """Stop the engine, to end its notes, but do not announce as `ready` a piece that is about to go."""
+        self.feed(Command(self._herald.clock(), "/sf/stop"), unsaid=("/sf/state", "/sf/position"))
+
+    def feed(self, given: Input, sender: Peer | None = None, unsaid: tuple[str, ...] = ()) -> None:
+        if given.time < self._time:  # Stamped in a device's process before the last input here.
+            given = given._replace(time=self._time)
+        self._time = given.time
+        self._herald.tell(lambda observer: observer.before(given))
+        try:
+            outputs = self.engine.handle(given)
+            if unsaid:
+                outputs = [each for each in outputs if isinstance(each, MidiOut) or each.address not in unsaid]
+            self._deliver(outputs, sender)
+        except Exception as error:
+            self._survive(error)
+            return
+        self._set_timer()
+        self._herald.tell(lambda observer: observer.handled(given, outputs))
+
+    def write_journal(self) -> None:
+        piece, subscribers = self.engine.piece, self._herald.outlets.subscribers
+        self._journal.write(Entry(time.time(), piece.name, piece.fingerprint, subscribers, self.engine.snapshot()))
+        self._journalled_revision = self.engine.revision
+
+    def close(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+
+    def _resume(self, crashed: Entry, now: float) -> bool:
+        try:
+            outputs = self.engine.restore(crashed.engine, now, max(0.0, crashed.age))
+        except ValueError as cause:
+            log.warning("starting afresh, without the journal: %s", cause)
+            return False
+        status = self.engine.status()
+        log.warning("the last daemon did not stop cleanly: carrying on from bar %s", status.bar)
+        self._herald.tell(lambda observer: observer.resumed(json.dumps(crashed.engine), now))
+        self._deliver(outputs, None)
+        return True
+
+    def _deliver(self, outputs: Sequence[Output], sender: Peer | None) -> None:
+        """What must never be sent twice is journalled first. Anything else need not wait for that."""
+        changed = self.engine.revision != self._journalled_revision
+        if changed and any(_once_only(output) for output in outputs):
+            self.write_journal()
+            changed = False
+        for output in outputs:
+            if isinstance(output, MidiOut):
+                self._play(output.data)
+            else:
+                self._herald.send(output, sender)
+        if changed:
+            self.write_journal()
+        for output in outputs:
+            if isinstance(output, Message):
+                self._herald.note(output)
+
+    def _survive(self, error: Exception) -> None:
+        if not self._logged_failure:
+            self._logged_failure = True
+            log.exception("the engine failed; please report this")
+        self._herald.warn(f"the engine failed and carries on: {error!r}")
+        self._set_timer(at_least=_REST_AFTER_FAILURE_S)
+
+    def _set_timer(self, at_least: float = 0.0) -> None:
+        deadline = self.engine.deadline
+        if deadline == self._timer_deadline:
+            return
+        self.close()
+        self._timer_deadline = deadline
+        if deadline is not None and math.isfinite(deadline):
+            steps = math.ceil(max(at_least, deadline - self._herald.clock()) / _TIMER_STEP_S)
+            self._timer = asyncio.get_running_loop().call_later(steps * _TIMER_STEP_S, self._wake)
+
+    def _wake(self) -> None:
+        deadline, self._timer_deadline = self._timer_deadline, None
+        now = self._herald.clock()
+        if deadline is not None and now >= deadline:
+            self.feed(Tick(now))
+        else:
+            self._set_timer()
+
+
+def _once_only(output: Output) -> bool:
+    return isinstance(output, Message) and (output.address == "/sf/cue" or not output.address.startswith("/sf/"))

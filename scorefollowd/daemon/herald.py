@@ -1,0 +1,92 @@
+"""All that the daemon says: as OSC, in the log and to its observers."""
+
+import logging
+import socket
+import time
+from collections.abc import Callable
+
+from scorefollowd.daemon.allowance import Allowance
+from scorefollowd.daemon.observer import Observer
+from scorefollowd.daemon.outlets import Outlets, Peer
+from scorefollowd.engine.messages import Message
+from scorefollowd.score.notation import Argument
+
+ERRORS_PER_S, ERROR_BURST = 5, 30
+_LONGEST_ERROR = 500
+
+log = logging.getLogger(__name__)
+
+
+class Herald:
+    def __init__(self, control: socket.socket) -> None:
+        self.outlets = Outlets(control, self.warn)
+        self.observers: list[Observer] = []
+        self._began = time.monotonic()
+        # Kept apart, so that a flood of bad commands cannot hide a real fault.
+        self._refusals = Allowance(ERRORS_PER_S, ERROR_BURST)
+        self._faults = Allowance(ERRORS_PER_S, ERROR_BURST)
+        self._withheld = 0
+        self._logged_state: tuple[Argument, ...] = ()
+        self._failed_observers: set[Observer] = set()
+
+    def clock(self, stamp: float | None = None) -> float:
+        """Seconds since the daemon started: now, or at a reading of time.monotonic()."""
+        return (time.monotonic() if stamp is None else stamp) - self._began
+
+    def send(self, message: Message, sender: Peer | None = None) -> None:
+        if message.address == "/sf/error":
+            self._send_error(message, sender, self._refusals if message.reply else self._faults)
+        else:
+            self.outlets.send(message, sender)
+
+    def note(self, message: Message) -> None:
+        """Log it, if it belongs in the story of the performance."""
+        match message.address, message.args:
+            case "/sf/cue", (name, _, late):
+                log.info("cue %s%s", name, " (late)" if late else "")
+            case "/sf/section", (name,):
+                log.info("section %s", name)
+            case "/sf/state", (state, piece) if message.args != self._logged_state:
+                self._logged_state = message.args
+                log.info("%s: %s", piece, state)
+
+    def announce(self, address: str, *args: Argument, sender: Peer | None = None) -> None:
+        message = Message(self.clock(), address, args, reply=sender is not None)
+        self.send(message, sender)
+        self.tell(lambda observer: observer.announced(message))
+
+    def warn(self, text: str, sender: Peer | None = None) -> None:
+        self._own_error(text, sender, self._faults)
+
+    def refuse(self, text: str, sender: Peer | None) -> None:
+        self._own_error(text, sender, self._refusals)
+
+    def tell(self, call: Callable[[Observer], None]) -> None:
+        for observer in self.observers:
+            try:
+                call(observer)
+            except Exception:
+                if observer not in self._failed_observers:
+                    self._failed_observers.add(observer)
+                    log.exception("%s failed; following goes on", type(observer).__name__)
+
+    def report(self) -> None:
+        """Sum up what went unsaid since the last call."""
+        withheld, self._withheld = self._withheld, 0
+        if withheld:
+            self.warn(f"{withheld} more errors were not sent")
+        self.outlets.report_failures()
+
+    def _own_error(self, text: str, sender: Peer | None, allowance: Allowance) -> None:
+        message = Message(self.clock(), "/sf/error", (text,), reply=True)
+        if self._send_error(message, sender, allowance):
+            self.tell(lambda observer: observer.announced(message))
+
+    def _send_error(self, message: Message, sender: Peer | None, allowance: Allowance) -> bool:
+        if not allowance.take(self.clock()):
+            self._withheld += 1
+            return False
+        text = str(message.args[0])
+        self.outlets.send(message._replace(args=(text[:_LONGEST_ERROR],)), sender)
+        log.warning("%s", text)
+        return True

@@ -1,0 +1,96 @@
+"""OSC on the wire. Only `i`, `f` and `s` go out, never in bundles; anything may come in."""
+
+import math
+import struct
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from pythonosc.osc_message import OscMessage, ParseError
+from pythonosc.parsing import osc_types
+
+from scorefollowd.score.notation import Argument
+
+MAX_DATAGRAM_BYTES = 65_535
+_FLOAT32_MAX = 3.4028234e38
+_INT32 = range(-(2**31), 2**31)
+_BUNDLE = b"#bundle\0"
+_BUNDLE_HEADER_BYTES = 16
+_MAX_BUNDLE_DEPTH = 8
+_READABLE_TAGS = frozenset(",ifdhsbTFNtmr[]")
+
+
+class NotOscError(ValueError):
+    pass
+
+
+class Packet(NamedTuple):
+    address: str
+    args: tuple[object, ...]
+
+
+def encode(address: str, args: Iterable[Argument] = ()) -> bytes:
+    tags, values = ",", b""
+    for arg in args:
+        if isinstance(arg, str):
+            tags, values = tags + "s", values + _text(arg)
+        elif isinstance(arg, int) and arg in _INT32:
+            tags, values = tags + "i", values + osc_types.write_int(arg)
+        else:
+            number = max(-_FLOAT32_MAX, min(arg, _FLOAT32_MAX)) if arg == arg else 0.0
+            tags, values = tags + "f", values + osc_types.write_float(number)
+    return _text(address) + _text(tags) + values
+
+
+def _text(text: str) -> bytes:
+    return osc_types.write_string(text.replace("\0", "").encode(errors="replace").decode())
+
+
+def split(datagram: bytes, depth: int = 0) -> Iterator[bytes]:
+    """The messages of a datagram, still encoded. A bundle's time tag is ignored: control acts at once."""
+    if not datagram.startswith(_BUNDLE):
+        yield datagram
+        return
+    if depth == _MAX_BUNDLE_DEPTH or len(datagram) < _BUNDLE_HEADER_BYTES:
+        raise NotOscError("a bundle that is cut short or nested too deeply")
+    start = _BUNDLE_HEADER_BYTES
+    while start < len(datagram):
+        size = int.from_bytes(datagram[start : start + 4])
+        start += 4 + size
+        if not size or start > len(datagram):
+            raise NotOscError("a bundle that is cut short")
+        yield from split(datagram[start - size : start], depth + 1)
+
+
+def address_of(message: bytes) -> str:
+    """Cheap, so that a flood can be sorted without being decoded."""
+    return message[: max(0, message.find(b"\0"))].decode(errors="replace")
+
+
+def decode(message: bytes) -> Packet:
+    if not message.startswith(b"/"):
+        raise NotOscError("bytes that are not OSC (from Pd, use [oscformat] and [netsend -u -b])")
+    try:
+        _check_tags(message)
+        parsed = OscMessage(message)
+    except (ParseError, osc_types.ParseError, UnicodeError, struct.error, OverflowError):
+        raise NotOscError("a damaged OSC message") from None
+    return Packet(parsed.address, tuple(parsed.params))
+
+
+def _check_tags(message: bytes) -> None:
+    """python-osc skips a type that it does not know, and then misreads the arguments after it."""
+    _, start = osc_types.get_string(message, 0)
+    if start < len(message) and (unknown := set(osc_types.get_string(message, start)[0]) - _READABLE_TAGS):
+        raise NotOscError(f"an OSC argument of the unknown type {min(unknown)!r}")
+
+
+def whole_number(value: object) -> int | None:
+    """Pd sends every number as a float."""
+    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value) and value == int(value):
+        return int(value)
+    return None
+
+
+def shown(value: object) -> str:
+    """Without the false digits of a 32-bit float."""
+    return f"{value:.5g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,74 @@
+"""The frames that pass between the daemon and its child processes, and the child's end of the pipe."""
+
+import json
+import os
+import signal
+import struct
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from enum import IntEnum
+from typing import Any
+
+HEADER = struct.Struct("<BI")
+STAMP = struct.Struct("<d")
+"""A reading of time.monotonic(), which all processes share."""
+
+
+class Kind(IntEnum):
+    DATA = 0
+    ALIVE = 1
+    UP = 2
+    """With the device's name."""
+    FAULT = 3
+    """With the cause."""
+    OVERRUN = 4
+    ERASE = 5
+
+
+def frame(kind: Kind, payload: bytes = b"") -> bytes:
+    return HEADER.pack(kind, len(payload)) + payload
+
+
+class Parent:
+    """The daemon, as a child sees it. The pipe closes however the daemon ends, and that is what ends a child."""
+
+    def __init__(self) -> None:
+        # Ctrl-C and service managers signal every process, but a child may have last words to pass on.
+        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            if hasattr(signal, name):
+                signal.signal(getattr(signal, name), signal.SIG_IGN)
+        self.settings: dict[str, Any] = json.loads(sys.argv[1])
+        self._out = os.fdopen(os.dup(1), "wb")
+        self._writing = threading.Lock()
+        os.dup2(2, 1)  # A driver that prints must not corrupt the frames.
+
+    def send(self, kind: Kind, payload: bytes | str = b"") -> None:
+        data = frame(kind, payload.encode(errors="replace") if isinstance(payload, str) else payload)
+        try:
+            with self._writing:
+                self._out.write(data)
+                self._out.flush()
+        except OSError:
+            pass  # The daemon is gone, which `frames` will find.
+
+    def frames(self) -> Iterator[tuple[Kind, bytes]]:
+        """Ends when the daemon has."""
+        read = sys.stdin.buffer.read
+        while len(header := read(HEADER.size)) == HEADER.size:
+            kind, size = HEADER.unpack(header)
+            if len(payload := read(size)) == size:
+                yield Kind(kind), payload
+
+    def attend(self, receive: Callable[[bytes], None], farewell: Callable[[], None] = lambda: None) -> None:
+        """Read frames in a thread, and exit when they end, whatever the rest of the process is doing."""
+
+        def read() -> None:
+            try:
+                for _, payload in self.frames():
+                    receive(payload)
+                farewell()
+            finally:
+                os._exit(0)
+
+        threading.Thread(target=read, daemon=True).start()

@@ -1,0 +1,166 @@
+"""Changing the piece: `/sf/load`, `/sf/reload`, and the commands that come while a piece is on its way."""
+
+import asyncio
+import gc
+import logging
+import pickle
+from collections import deque
+from pathlib import Path
+from typing import Protocol
+
+from scorefollowd.config.piece import Piece
+from scorefollowd.config.venue import Venue
+from scorefollowd.daemon.herald import Herald
+from scorefollowd.daemon.journal import Entry
+from scorefollowd.daemon.loader import Loader
+from scorefollowd.daemon.options import Options
+from scorefollowd.daemon.osc import Packet, whole_number
+from scorefollowd.daemon.outlets import Peer
+from scorefollowd.engine.engine import Engine
+from scorefollowd.errors import UserError
+from scorefollowd.score.names import folded
+
+_LOADS = ("/sf/load", "/sf/reload")
+_FOR_THE_NEW_PIECE = ("/sf/start", "/sf/goto")
+_MAX_HELD = 256
+
+log = logging.getLogger(__name__)
+
+
+class Stage(Protocol):
+    @property
+    def engine(self) -> Engine: ...
+
+    def command(self, packet: Packet, sender: Peer | None) -> None: ...
+
+    async def adopt(self, venue: Venue, engine: Engine | None, sender: Peer | None) -> None: ...
+
+
+class Programme:
+    def __init__(self, loader: Loader, options: Options, venue: Venue, herald: Herald, stage: Stage) -> None:
+        self.venue = venue
+        self._loader = loader
+        self._options = options
+        self._herald = herald
+        self._stage = stage
+        self._loading: asyncio.Task[None] | None = None
+        self._held: deque[tuple[Packet, Peer | None]] = deque()
+        loader.warn = herald.warn
+
+    async def first_piece(self, crashed: Entry | None) -> tuple[Piece, Entry | None]:
+        """The piece that a crashed daemon had, with its entry if the piece is unchanged; or the venue's first."""
+        if crashed and crashed.piece in self.venue.by_name:
+            try:
+                piece = await self._read(self.venue.by_name[crashed.piece])
+            except UserError as error:
+                log.warning("starting afresh, without the journal: %s", error)
+            else:
+                if piece.fingerprint == crashed.fingerprint:
+                    return piece, crashed
+                log.warning("starting afresh, without the journal: %s has changed", piece.name)
+                return piece, None
+        return await self._read(self.venue.pieces[0]), None
+
+    def open(self) -> None:
+        self._loader.prepare(list(self.venue.pieces))
+        self._settle_in()
+
+    def close(self) -> None:
+        if self._loading:
+            self._loading.cancel()
+
+    def takes(self, packet: Packet, sender: Peer | None) -> bool:
+        """Whether the message was dealt with here, or will be when the piece that is loading has come."""
+        if self._loading:
+            return self._hold(packet, sender)
+        if packet.address not in _LOADS:
+            return False
+        try:
+            path = self._path_asked_for(packet)
+        except UserError as error:
+            self._herald.refuse(f"{packet.address}: {error}", sender)
+        else:
+            self._loading = asyncio.create_task(self._load(path, sender))
+        return True
+
+    def _hold(self, packet: Packet, sender: Peer | None) -> bool:
+        """A patch sends `load`, `goto` and `start` in one breath. But a piece being performed stays in hand."""
+        address = packet.address
+        performing = self._stage.engine.state not in ("ready", "finished")
+        in_line = address != "/sf/note" and any(held.address in _FOR_THE_NEW_PIECE for held, _ in self._held)
+        waits = address in _LOADS or address in _FOR_THE_NEW_PIECE or in_line or not performing
+        if waits and (len(self._held) < _MAX_HELD or (address == "/sf/stop" and len(self._held) < 2 * _MAX_HELD)):
+            self._held.append((packet, sender))
+        elif waits:
+            self._herald.refuse(f"{address}: too many messages came while a piece was loading", sender)
+        return waits and address != "/sf/stop"
+
+    def _path_asked_for(self, packet: Packet) -> Path | None:
+        """None for a reload. A name is only ever compared with the venue's, never used as a path."""
+        if packet.address == "/sf/reload":
+            if packet.args:
+                raise UserError("takes no arguments")
+            return None
+        names = self.venue.by_name
+        if len(packet.args) == 1:
+            given = packet.args[0]
+            number = whole_number(given)  # Pd sends the name 01 as the number 1.
+            for name, path in names.items():
+                if isinstance(given, str) and folded(name) == folded(given):
+                    return path
+                if name.isdecimal() and int(name) == number:
+                    return path
+        raise UserError(f"give the name of a piece of the venue: {', '.join(names)}")
+
+    async def _load(self, path: Path | None, sender: Peer | None) -> None:
+        loaded = False
+        try:
+            await (self._change(self.venue, await self._read(path), sender) if path else self._reload(sender))
+            loaded = True
+        except Exception as error:
+            cause = error if isinstance(error, UserError) else f"loading failed unexpectedly: {error!r}"
+            self._herald.warn(f"keeping {self._stage.engine.piece.name}: {cause}", sender)
+        self._loading = None
+        held, self._held = self._held, deque()
+        for packet, its_sender in held:
+            if packet.address in _FOR_THE_NEW_PIECE and not loaded and not self._loading:
+                self._herald.refuse(f"{packet.address}: ignored, since the piece did not load", its_sender)
+            else:
+                self._stage.command(packet, its_sender)
+
+    async def _reload(self, sender: Peer | None) -> None:
+        venue = self._options.applied_to(await self._loader.venue())
+        old = self._stage.engine.piece
+        piece = await self._read(venue.by_name.get(old.name, venue.pieces[0]))
+        if _fixed_at_start(venue) != _fixed_at_start(self.venue):
+            self._herald.warn("a new `listen`, `monitor` or `record` takes effect when the daemon is restarted", sender)
+        unchanged = (piece.path, piece.fingerprint) == (old.path, old.fingerprint)
+        await self._change(venue, None if unchanged else piece, sender)
+        self._loader.prepare(list(venue.pieces))
+
+    async def _change(self, venue: Venue, piece: Piece | None, sender: Peer | None) -> None:
+        engine = await asyncio.to_thread(Engine, piece) if piece else None
+        self.venue = venue
+        await self._stage.adopt(venue, engine, sender)
+        if engine:
+            asyncio.get_running_loop().call_soon(self._settle_in)
+
+    async def _read(self, path: Path) -> Piece:
+        piece: Piece = await asyncio.to_thread(pickle.loads, await self._loader.pickled_piece(path))
+        return piece
+
+    def _settle_in(self) -> None:
+        piece = self._stage.engine.piece
+        for warning in piece.warnings:
+            log.warning("%s", warning)
+        wanted = {action.to for cue in piece.cues for action in cue.actions if action.to}
+        for name in sorted(wanted - set(self.venue.osc.send)):
+            log.warning('there is no destination named "%s", so its actions go to all', name)
+        # Free the last piece now, and spare this one the collector's long passes during the performance.
+        gc.unfreeze()
+        gc.collect()
+        gc.freeze()
+
+
+def _fixed_at_start(venue: Venue) -> tuple[object, ...]:
+    return venue.osc.listen, venue.monitor, venue.record
