@@ -1,6 +1,6 @@
 """Hypotheses about where the player is, and the ways in which one more note can extend them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import exp, inf, log, sqrt
 from operator import attrgetter
 from typing import NamedTuple
@@ -33,6 +33,15 @@ class Heard(NamedTuple):
     """A key beside it has only just been struck."""
 
 
+class Owed(NamedTuple):
+    """Notes of the spots just left, which have been paid for as missed but may yet come."""
+
+    pitches: int
+    due: float
+    refund: float
+    """For each that does."""
+
+
 @dataclass(slots=True, eq=False)
 class Hypothesis:
     cost: float
@@ -45,8 +54,7 @@ class Hypothesis:
     route: Route
     pending: int = 0
     """The spot's pitches that have not come."""
-    owed: int = 0
-    """The same, of the spots just before."""
+    owed: Owed | None = None
     extras: int = 0
     """Recent pitches that it took for extra notes."""
     latest: float = 0.0
@@ -128,7 +136,7 @@ class Beam:
             if cost < self._ceiling and not loose:
                 pace, spread = _adapted(pace, spread, expected, error)
         if cost < self._ceiling:
-            owed = old.pending | skipped | (old.owed if interval < costs.OWED_S else 0)
+            owed = _owed_after(old, way, heard.time) if old.pending or skipped or old.owed else None
             pending = spot.chord ^ (played & -played)
             extras = old.extras & heard.recent
             self.offer(Hypothesis(cost, spot, heard.time, pace, spread, route, pending, owed, extras, heard.time))
@@ -138,17 +146,18 @@ class Beam:
         same, pending = heard.same, old.pending
         cost = old.cost - old.advance
         if played := same & pending:
-            self._remain(old, ways, cost + self._chord_note(old), pending ^ (played & -played), old.owed, 0)
+            self._remain(old, cost + self._chord_note(old), pending ^ (played & -played), old.owed, 0)
             return
-        if played := same & old.owed:
-            late = costs.LATE_NOTE + 2 * log(1 + (heard.time - old.entered) / costs.LATE_NOTE_S) - costs.MISSED_NOTE
+        if old.owed and (played := same & old.owed.pitches):
+            pitches, due, refund = old.owed
+            late = costs.LATE_NOTE + 2 * log(1 + (heard.time - due) / costs.LATE_NOTE_S) - refund
             if late < costs.RESTRIKE:
-                self._remain(old, ways, cost + late, pending, old.owed ^ (played & -played), 0)
+                self._remain(old, cost + late, pending, Owed(pitches ^ (played & -played), due, refund), 0)
                 return
         if meant := heard.neighbours & pending:
             wrong = self._chord_note(old) + costs.WRONG_NEIGHBOUR + self._mistake
-            self._remain(old, ways, cost + wrong, pending ^ (meant & -meant), old.owed, 0)
-        self._remain(old, ways, cost + self._extra_note(old, ways), pending, old.owed, same)
+            self._remain(old, cost + wrong, pending ^ (meant & -meant), old.owed, 0)
+        self._remain(old, cost + self._extra_note(old, ways), pending, old.owed, same)
 
     def _chord_note(self, old: Hypothesis) -> float:
         spread = old.spot.spread
@@ -158,25 +167,24 @@ class Beam:
         heard, spot = self._heard, old.spot
         same = heard.same
         if same & spot.ornament:
-            return costs.WRITTEN_ORNAMENT
+            return costs.WRITTEN_ORNAMENT + _after_gap(heard.gap)
         nearby = spot.sounding | (ways[0].spot.chord if ways else 0)
         if same & heard.recent & old.extras and (same | heard.neighbours) & nearby:
-            return costs.RUNNING_ORNAMENT
+            return costs.RUNNING_ORNAMENT + _after_gap(heard.gap)
         if heard.brushed:
             return costs.BRUSHED_KEY + self._mistake
         if same & spot.sounding:
             return costs.RESTRIKE + self._mistake
-        return (costs.ORNAMENT if (same | heard.neighbours) & nearby else costs.EXTRA_NOTE) + self._mistake
+        if (same | heard.neighbours) & nearby:
+            return costs.ORNAMENT + self._mistake
+        return (costs.ADDED_TO_CHORD if heard.gap < costs.BRUSH_S else costs.EXTRA_NOTE) + self._mistake
 
-    def _remain(self, old: Hypothesis, ways: list[Way], cost: float, pending: int, owed: int, extra: int) -> None:
+    def _remain(self, old: Hypothesis, cost: float, pending: int, owed: Owed | None, extra: int) -> None:
         if cost >= self._ceiling:
             return
         heard, spot = self._heard, old.spot
         latest = old.latest if pending == old.pending else heard.time
-        advance = _overdue(old, ways[0], heard.time) if ways else 0.0
-        if pending:
-            silent = heard.time - latest
-            advance += spot.missed[(pending & spot.needed).bit_count()] * silent / (silent + 3 * spot.spread)
+        advance = _advance(old, pending, heard.time - latest, heard.time)
         cost += advance
         if cost < self._ceiling:
             extras = old.extras & heard.recent | extra
@@ -185,6 +193,39 @@ class Beam:
                     cost, spot, old.entered, old.pace, old.spread, old.route, pending, owed, extras, latest, advance
                 )
             )
+
+
+def in_silence(hypotheses: list[Hypothesis], time: float) -> list[Hypothesis]:
+    """Reweighed, given that no note has come up to this time."""
+    found = []
+    for old in hypotheses:
+        advance = _advance(old, old.pending, time - old.latest, time)
+        found.append(replace(old, cost=old.cost - old.advance + advance, advance=advance))
+    return sorted(found, key=by_cost)
+
+
+def _advance(old: Hypothesis, pending: int, silent: float, time: float) -> float:
+    spot = old.spot
+    advance = _overdue(old, spot.ways[0], time) if spot.ways else 0.0
+    if pending:
+        advance += (
+            spot.missed[(pending & spot.needed).bit_count()] * silent / (silent + costs.MISSING_AFTER * spot.spread)
+        )
+    return advance
+
+
+def _owed_after(old: Hypothesis, way: Way, time: float) -> Owed | None:
+    still = old.owed if old.owed and time - old.owed.due < costs.OWED_S else None
+    left = old.pending | way.skipped
+    if not left:
+        return still
+    paid = old.spot.missed[(old.pending & old.spot.needed).bit_count()] + way.cost
+    due = (old.latest + time) / 2 if way.skipped else old.latest
+    return Owed(left | (still.pitches if still else 0), due, paid / left.bit_count())
+
+
+def _after_gap(gap: float) -> float:
+    return log(1 + (gap / costs.ORNAMENT_GAP_S) ** 2)
 
 
 def _best_timing(interval: float) -> float:

@@ -48,6 +48,7 @@ class Spot:
     event: int
     rank: int
     """Among the events that have notes."""
+    quarter: float
     chord: int = 0
     needed: int = 0
     """The pitches that are missed if not played."""
@@ -79,22 +80,24 @@ class Chart:
 
     def ways_from(self, spot: Spot) -> list[Way]:
         if spot.ways is None:
-            spot.ways = self._with_skips(list(self._first_steps(spot)))
+            spot.ways = self._with_skips(list(self.steps_from(spot)))
         return spot.ways
 
     def gate(self, events: list[int]) -> Spot:
         """A spot with no notes, from which any of these events may follow at any time."""
         ways = [Way(self.spot(event), None, True, 0.0, 0, None) for event in events]
-        return Spot(events[0], ways[0].spot.rank - 1, ways=self._with_skips(ways))
+        return Spot(events[0], ways[0].spot.rank - 1, ways[0].spot.quarter, steps=ways)
 
     def gate_after(self, spot: Spot) -> Spot:
         """A spot with no notes that leads where this one does, at any time."""
-        return Spot(spot.event, spot.rank, ways=[way._replace(seconds=None) for way in self.ways_from(spot)])
+        return Spot(
+            spot.event, spot.rank, spot.quarter, steps=[way._replace(seconds=None) for way in self.steps_from(spot)]
+        )
 
     def _new_spot(self, index: int) -> Spot:
         event = self.score.events[index]
         chord = pitch_set([note.pitch for note in event.notes])
-        spot = Spot(index, bisect_left(self.score.sounding, index), chord, chord, chord, wait=event.wait)
+        spot = Spot(index, bisect_left(self.score.sounding, index), event.quarter, chord, chord, chord, wait=event.wait)
         weight = 0.0 if event.ignore else event.weight * (costs.GRACE_WEIGHT if event.grace else 1.0)
         for note in event.notes:
             if note.weight < FAINT_WEIGHT:
@@ -132,14 +135,14 @@ class Chart:
             cost = way.cost + passed.missed[passed.needed.bit_count()]
             if passed.wait or cost > DEAREST_SKIP or len(ways) >= MOST_WAYS:
                 continue
-            for then in self._first_steps(passed):
+            for then in self.steps_from(passed):
                 if way.turn is None or then.turn is None:
                     seconds = None if way.seconds is None else way.seconds + (then.seconds or 0.0)
                     skipped = way.skipped | passed.chord
                     ways.append(Way(then.spot, seconds, way.loose or then.loose, cost, skipped, way.turn or then.turn))
         return ways
 
-    def _first_steps(self, spot: Spot) -> list[Way]:
+    def steps_from(self, spot: Spot) -> list[Way]:
         if spot.steps is None:
             spot.steps = list(self._steps(spot))
         return spot.steps

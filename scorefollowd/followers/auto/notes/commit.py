@@ -15,6 +15,12 @@ SLIP_EVENTS = 3
 LEAP_LEAD_LINEAR = 3.0
 LEAP_LEAD_OPEN = 1.0
 """Nats by which a far place must lead both the present one and being astray."""
+DOUBT = 2.0
+"""Nats behind the best within which a hypothesis is worth a second look."""
+TWIN_PATIENCE_S = 0.5
+CLEAR_OF_TWINS = 0.7
+"""For so long after a leap, this confidence is waited for. After that the best of several twins is taken."""
+SAME_PLACE_QUARTERS = 1.0
 CATCH_UP_S = 0.8
 """A leap is reported from as far back as this, so that the cues just after it still fire."""
 NEARBY_SKIP_S = 4.0
@@ -32,17 +38,28 @@ class Commitment:
         self._lead = LEAP_LEAD_OPEN if open_form else LEAP_LEAD_LINEAR
         self._abandoned: deque[Origin] = deque(maxlen=8)
 
-    def choose(self, beam: list[Hypothesis], astray: float, certainty: float) -> Hypothesis | None:
+    def choose(self, beam: list[Hypothesis], astray: float, certainty: float, time: float) -> Hypothesis | None:
         """The hypothesis to act on, if any. `beam` is cheapest first."""
         best = beam[0]
         loyal = [each for each in beam if self._is_loyal(each)]
         if not loyal or loyal[0] is not best:
             rival = min(astray, loyal[0].cost) if loyal else astray
             if best.cost + self._lead < rival:
-                return best
-            if not loyal or best.cost + LEAP_LEAD_OPEN < loyal[0].cost:
+                young = time - best.route.origin.time < TWIN_PATIENCE_S
+                return best if share(beam, best, astray) >= (CLEAR_OF_TWINS if young else 0) else None
+            if not loyal or best.cost + self._lead < loyal[0].cost:
                 return None
         return _furthest_likely(loyal, astray, certainty)
+
+    def in_doubt(self, beam: list[Hypothesis]) -> bool:
+        """Whether a likely hypothesis has gone beyond the firm place."""
+        firm = self.firm
+        for each in beam:
+            if each.cost > beam[0].cost + DOUBT:
+                break
+            if each.spot is not firm.spot and each.entered > firm.entered:
+                return True
+        return False
 
     def move_to(self, new: Hypothesis) -> list[Step]:
         """Make a hypothesis the firm one. Gives the steps by which the cues should come there."""
@@ -51,7 +68,7 @@ class Commitment:
             steps = self._leap(old, new)
         elif new.route.laps != old.route.laps and new.route.origin == old.route.origin:
             steps = self._turn(old, new)
-        elif new.spot.rank > old.spot.rank:
+        elif new.spot.rank > old.spot.rank or (not old.spot.chord and new.route.origin == old.route.origin):
             steps = [(new.spot.event, new.entered, Move.ONWARD)]
         elif new.spot.rank < old.spot.rank - SLIP_EVENTS:
             steps = [(new.spot.event, new.entered, Move.CORRECTION)]
@@ -122,6 +139,19 @@ class Commitment:
                 break
             event, onset = earlier, then
         return event, onset
+
+
+def share(beam: list[Hypothesis], place: Hypothesis, astray: float) -> float:
+    """The probability that the player is within a quarter note of a place."""
+    here = place.spot.quarter
+    floor = min(beam[0].cost, astray) if beam else astray
+    near, total = 0.0, exp(floor - astray)
+    for each in beam:
+        weight = exp(floor - each.cost)
+        total += weight
+        if abs(each.spot.quarter - here) <= SAME_PLACE_QUARTERS:
+            near += weight
+    return near / total
 
 
 def _furthest_likely(loyal: list[Hypothesis], astray: float, certainty: float) -> Hypothesis | None:

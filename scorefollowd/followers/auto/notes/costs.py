@@ -27,7 +27,9 @@ GRACE_S = 0.08
 CHORD_S = 0.03
 ARPEGGIO_S = 0.12
 """How far apart the notes of one event usually are."""
-LATE_NOTE = -1.5
+MISSING_AFTER = 2.0
+"""After this many such times of silence, the rest of the chord is half written off."""
+LATE_NOTE = -1.8
 LATE_NOTE_S = 0.06
 """A note of an earlier event, after this one has begun: its cost at once, and how soon it grows."""
 OWED_S = 0.3
@@ -41,14 +43,17 @@ WRONG_OCTAVE = 6.0
 WRONG_NOTE = 8.0
 
 # Notes that are not.
-WRITTEN_ORNAMENT = -1.0
-RUNNING_ORNAMENT = 0.0
+WRITTEN_ORNAMENT = -1.5
+ORNAMENT_GAP_S = 0.15
+"""The notes of an ornament follow each other about this closely."""
+RUNNING_ORNAMENT = -0.3
 """A pitch that was an extra note a moment ago: an unmarked trill or tremolo goes on."""
 RESTRIKE = 2.5
 BRUSHED_KEY = 1.8
 BRUSH_S = 0.045
 """A key beside one that has only just been struck."""
 ORNAMENT = 3.3
+ADDED_TO_CHORD = 4.0
 EXTRA_NOTE = 5.8
 RECENT_S = 0.4
 
@@ -59,12 +64,16 @@ STRAY_OPEN = 9.0
 STRAY_AFTER_SILENCE_LINEAR = 7.0
 STRAY_AFTER_SILENCE_OPEN = 3.5
 SILENCE_S = 0.6
+LEAP_LINEAR = 6.0
+"""On top of straying, in linear form: a passage that the player varies must not send us to its twin."""
 SETTLE = 8.0
 """Coming back into the score, at a place that is then paid for."""
 COME_BACK = 11.0
 """Coming back just where the player left off: about three right notes."""
 WARY = 13.5
 """The same, when other music is known to come first."""
+COME_BACK_TO_END = 3.5
+"""For each event, where the piece has too few left to pay either."""
 
 # Repeats and jumps.
 LIKELY_JUMP = -0.7

@@ -2,37 +2,29 @@
 
 from collections import deque
 from collections.abc import Sequence
-from math import exp, inf, log2
-from typing import Literal
-
-from pydantic import Field
+from math import inf, log2
 
 from scorefollowd.config.piece import Piece
 from scorefollowd.followers.auto.notes import costs
-from scorefollowd.followers.auto.notes.beam import BEAM_NATS, PACE_LIMITS, Beam, Heard, Hypothesis
+from scorefollowd.followers.auto.notes.beam import BEAM_NATS, PACE_LIMITS, Beam, Heard, Hypothesis, in_silence
 from scorefollowd.followers.auto.notes.chart import Chart, Spot
-from scorefollowd.followers.auto.notes.commit import Commitment
+from scorefollowd.followers.auto.notes.commit import Commitment, share
 from scorefollowd.followers.auto.notes.leaps import Scout
 from scorefollowd.followers.auto.notes.pitches import reach_of
 from scorefollowd.followers.auto.notes.places import Places
 from scorefollowd.followers.auto.notes.route import Origin, Route
+from scorefollowd.followers.auto.settings import AutoSettings
 from scorefollowd.followers.protocol import Follower, Report, Settings
 from scorefollowd.score.model import Score
 
 MISTAKE_NATS = {"few": 1.5, "some": 0.0, "many": -1.0}
 LOST_AFTER_NOTES = 6
-SAME_PLACE_QUARTERS = 1.0
-"""The confidence is the probability of being this close to the reported place."""
-WARY_EVENTS = 24
+WARY_EVENTS = 16
 """How far into the awaited music a player who fluffs its opening is looked for."""
+LAST_EVENTS = 2
 FIRST_GAP_S = 1.0
-
-
-class NoteSettings(Settings):
-    pitch_tolerance: float = Field(0.6, ge=0.25, le=2, description="Semitones by which a right note may be off.")
-    mistakes: Literal["few", "some", "many"] = Field("some", description="How many wrong and extra notes to expect.")
-    certainty: float = Field(0.5, ge=0.2, le=0.99, description="How likely an event must be before its cues fire.")
-    leaps: bool = Field(True, description="Whether to look for the player elsewhere in the score.")
+SECOND_LOOK_S = 0.03
+"""A doubtful note is weighed again after this long, when it is known that no more of a chord came with it."""
 
 
 class NoteFollower(Follower):
@@ -42,7 +34,7 @@ class NoteFollower(Follower):
     settings, and takes chords, ornaments, mistakes, stops, repeats and leaps.
     """
 
-    settings_model = NoteSettings
+    settings_model = AutoSettings
 
     def __init__(self, score: Score, piece: Piece, settings: Settings) -> None:
         super().__init__(score, piece, settings)
@@ -53,16 +45,23 @@ class NoteFollower(Follower):
         self.expect(0, 0.0)
 
     def configure(self, settings: Settings) -> None:
-        self._settings = settings if isinstance(settings, NoteSettings) else NoteSettings()
+        self._settings = settings if isinstance(settings, AutoSettings) else AutoSettings()
 
     def expect(self, event: int, time: float, tempo: float | None = None, *, wary: bool = False) -> None:
         awaited = self.score.next_sounding(event)
         if awaited is None:
             self._begin(self._chart.gate_after(self._chart.spot(self.score.sounding[-1])), time, tempo)
+        elif wary:
+            self.expect_any([awaited], time, tempo)
         else:
             self._begin(self._chart.gate([awaited]), time, tempo)
-        if wary:
-            self._wary, self._astray, self._beam = True, 0.0, []
+
+    def expect_any(self, events: Sequence[int], time: float, tempo: float | None) -> None:
+        openings = [self.score.next_sounding(event) for event in events]
+        self._begin(
+            self._chart.gate([each for each in openings if each is not None] or self.score.sounding[-1:]), time, tempo
+        )
+        self._wary, self._astray, self._beam = True, 0.0, []
 
     def resume(self, event: int, onset: float, time: float, tempo: float) -> None:
         while event >= 0 and not self.score.events[event].notes:
@@ -79,7 +78,19 @@ class NoteFollower(Follower):
         if not velocity:
             return ()
         self._search(self._heard(pitch, time))
-        return self._reports()
+        found = bool(self._beam) and self._beam[0].cost < self._astray
+        self._astray_notes = 0 if found else self._astray_notes + 1
+        reports = self._firm_reports(self._beam, time)
+        self._deadline = time + SECOND_LOOK_S if self._commitment.in_doubt(self._beam) else None
+        return reports or self._position(found)
+
+    @property
+    def deadline(self) -> float | None:
+        return self._deadline
+
+    def wake(self, time: float) -> Sequence[Report]:
+        self._deadline = None
+        return self._firm_reports(in_silence(self._beam, time), time)
 
     def _begin(self, spot: Spot, time: float, tempo: float | None) -> None:
         pace = self.score.events[spot.event].tempo / tempo if tempo else 1.0
@@ -88,6 +99,7 @@ class NoteFollower(Follower):
         self._beam = [first]
         self._astray = inf
         self._astray_notes = 0
+        self._deadline: float | None = None
         self._wary = self._unheard = False
         self._commitment = Commitment(self._chart, first, self.piece.open_form)
         self._scout = Scout(self._chart, self._places)
@@ -118,9 +130,8 @@ class NoteFollower(Follower):
             beam.extend(hypothesis)
         self._beam = beam.survivors()
         best = min(self._beam[0].cost if self._beam else inf, self._astray + costs.SETTLE)
-        leaps = list(self._scout.leaps(best, self._commitment.firm, self._reachable()))
-        if leaps:
-            for leap in leaps:
+        if self._scout.has_hope(best):
+            for leap in self._scout.leaps(best, self._commitment.firm, self._reachable()):
                 beam.offer(leap)
             self._beam = beam.survivors()
 
@@ -135,43 +146,39 @@ class NoteFollower(Follower):
     def _coming_back(self) -> Hypothesis:
         firm = self._commitment.firm
         cost = self._astray + (costs.WARY if self._wary else costs.COME_BACK)
+        if len(self.score.sounding) - firm.spot.rank <= LAST_EVENTS + 1:
+            cost = self._astray + costs.COME_BACK_TO_END * (len(self.score.sounding) - firm.spot.rank - 1)
         return Hypothesis(
             cost, self._chart.gate_after(firm.spot), firm.entered, firm.pace, costs.FIRST_SPREAD, firm.route
         )
 
     def _reachable(self) -> int:
-        rank = self._commitment.firm.spot.rank
-        places = -1 if self.piece.open_form else self._places.up_to_next_wait(rank)
-        if not self._settings.leaps or (self._wary and not self.piece.open_form):
-            places &= (1 << WARY_EVENTS) - 1 << rank + 1
+        firm = self._commitment.firm.spot
+        if self._settings.leaps and self.piece.open_form:
+            return -1
+        if self._settings.leaps and not self._wary:
+            return self._places.up_to_next_wait(firm.rank + 1)
+        places = 0
+        for way in self._chart.steps_from(firm):
+            places |= ((1 << WARY_EVENTS) - 1 << way.spot.rank) & self._places.up_to_next_wait(way.spot.rank)
         return places
 
-    def _reports(self) -> list[Report]:
-        beam = self._beam
+    def _firm_reports(self, beam: list[Hypothesis], time: float) -> list[Report]:
         found = bool(beam) and beam[0].cost < self._astray
-        self._astray_notes = 0 if found else self._astray_notes + 1
-        chosen = self._commitment.choose(beam, self._astray, self._settings.certainty) if found else None
+        chosen = self._commitment.choose(beam, self._astray, self._settings.certainty, time) if found else None
         if chosen and chosen.spot.chord and (steps := self._commitment.move_to(chosen)):
             self._wary = False
-            tempo, confidence = self._tempo(chosen), self._confidence(chosen)
+            tempo, confidence = self._tempo(chosen), share(beam, chosen, self._astray)
             return [Report(event, onset, tempo, confidence, True, move) for event, onset, move in steps]
+        return []
+
+    def _position(self, found: bool) -> list[Report]:
         if self._wary:
             return []
-        shown = beam[0] if found else self._commitment.firm
+        shown = self._beam[0] if found else self._commitment.firm
+        confidence = share(self._beam, shown, self._astray)
         lost = self._astray_notes >= LOST_AFTER_NOTES
-        return [Report(shown.spot.event, shown.entered, self._tempo(shown), self._confidence(shown), False, lost=lost)]
+        return [Report(shown.spot.event, shown.entered, self._tempo(shown), confidence, False, lost=lost)]
 
     def _tempo(self, hypothesis: Hypothesis) -> float:
         return self.score.events[hypothesis.spot.event].tempo / hypothesis.pace
-
-    def _confidence(self, shown: Hypothesis) -> float:
-        quarters = self.score.quarters
-        here = quarters[shown.spot.event]
-        floor = min(self._beam[0].cost, self._astray) if self._beam else self._astray
-        near, total = 0.0, exp(floor - self._astray)
-        for each in self._beam:
-            weight = exp(floor - each.cost)
-            total += weight
-            if abs(quarters[each.spot.event] - here) <= SAME_PLACE_QUARTERS:
-                near += weight
-        return near / total

@@ -48,12 +48,13 @@ class Scout:
         self._right_notes += costs.right_note(heard.gap)
         self._starts.append(_Start(heard, cost, cost - self._right_notes))
 
+    def has_hope(self, best: float) -> bool:
+        """Whether any leap could rival a hypothesis of this cost."""
+        return min([start.promise for start in self._starts]) <= best + WORTH_TRYING - self._right_notes
+
     def leaps(self, best: float, left: Hypothesis, allowed: int) -> Iterator[Hypothesis]:
         """New hypotheses that have heard every note so far, for a player last known to be at `left`."""
-        limit = best + WORTH_TRYING - self._right_notes
-        if min([start.promise for start in self._starts]) > limit:
-            return
-        first, fitting = self._best_start(limit)
+        first, fitting = self._best_start(best + WORTH_TRYING - self._right_notes)
         start = self._starts[first]
         fitting &= allowed & ~start.tried
         if fitting.bit_count() > MOST_LANDINGS and len(self._starts) - first < PATIENCE_NOTES:

@@ -9,21 +9,23 @@ from collections.abc import Iterable
 from math import log
 
 from scorefollowd.config.piece import Piece
+from scorefollowd.followers.auto.notes import costs
 from scorefollowd.followers.auto.notes.pitches import step_of, steps_in
 from scorefollowd.score.model import Score
 
 NEAR_EVENTS = 30
 """Half of all near leaps are shorter than this."""
 NEAR_SHARE_LINEAR = 0.7
-NEAR_SHARE_OPEN = 0.15
+NEAR_SHARE_OPEN = 0.05
 DECLARED_SHARE = 0.15
-"""Of leaps: those to the start, a section, a label or the target of a jump."""
+"""Of leaps: those to a section, a label, the target of a jump or, in linear form, the start."""
 
 
 class Places:
     def __init__(self, score: Score, piece: Piece) -> None:
         self.count = len(score.sounding)
         self._near_share = NEAR_SHARE_OPEN if piece.open_form else NEAR_SHARE_LINEAR
+        self._reluctance = 0.0 if piece.open_form else costs.LEAP_LINEAR
         ranks: dict[float, list[int]] = defaultdict(list)
         for rank, event in enumerate(score.sounding):
             for note in score.events[event].notes:
@@ -31,11 +33,8 @@ class Places:
         self._by_step: dict[int, int] = defaultdict(int)
         for pitch, found in ranks.items():
             self._by_step[step_of(pitch)] |= self._as_set(found)
-        quarters = [
-            0.0,
-            *(jump.target for jump in score.jumps),
-            *(at.quarter for at in (*score.labels, *piece.sections)),
-        ]
+        quarters = [jump.target for jump in score.jumps] + [label.quarter for label in score.labels]
+        quarters += [section.quarter for section in piece.sections] + ([] if piece.open_form else [0.0])
         self._declared = {bisect_left(score.sounding, score.first_at(quarter)) for quarter in quarters}
         self._waits = [rank for rank, event in enumerate(score.sounding) if score.events[event].wait]
 
@@ -46,8 +45,8 @@ class Places:
         return found
 
     def up_to_next_wait(self, rank: int) -> int:
-        """The places that can be reached from this one without passing a `wait` mark."""
-        following = bisect_left(self._waits, rank + 1)
+        """The places up to the first `wait` mark at or after this one."""
+        following = bisect_left(self._waits, rank)
         return (2 << self._waits[following]) - 1 if following < len(self._waits) else -1
 
     def cost(self, rank: int, start: int) -> float:
@@ -55,7 +54,7 @@ class Places:
         near = self._near_share * NEAR_EVENTS / 2 / (abs(rank - start) + NEAR_EVENTS) ** 2
         anywhere = (1 - self._near_share - DECLARED_SHARE) / self.count
         declared = DECLARED_SHARE / len(self._declared) if rank in self._declared else 0.0
-        return -log(near + anywhere + declared)
+        return self._reluctance - log(near + anywhere + declared)
 
     def _as_set(self, ranks: Iterable[int]) -> int:
         bits = bytearray(self.count // 8 + 1)
