@@ -53,21 +53,12 @@ def _place(piece: "Piece", quarter: float) -> dict[str, float]:
 def _piece_data(piece: "Piece") -> dict[str, Any]:
     score = piece.score.transposed(piece.transpose)
     return {
-        "name": piece.name,
+        "title": piece.title,
         "events": [
             {"index": index, **_place(piece, event.quarter), "pitches": event.pitches}
             for index, event in enumerate(score.events)
         ],
-        "cues": [
-            {
-                "name": cue.name,
-                "number": number,
-                "event": cue.event,
-                **_place(piece, cue.quarter),
-                "pass": cue.only_pass,
-            }
-            for number, cue in enumerate(piece.cues, 1)
-        ],
+        "cues": [_cue_data(piece, index) for index in range(len(piece.cues))],
         "sections": [
             {"name": each.name, "event": each.event, **_place(piece, each.quarter)} for each in piece.sections
         ],
@@ -77,11 +68,21 @@ def _piece_data(piece: "Piece") -> dict[str, Any]:
     }
 
 
+def _cue_data(piece: "Piece", index: int) -> dict[str, Any]:
+    cue = piece.cues[index]
+    place = {"event": cue.event, **_place(piece, cue.quarter), "pass": cue.only_pass}
+    actions = [
+        {key: value._asdict() if key in ("after", "over") else value for key, value in action._asdict().items()}
+        for action in cue.actions
+    ]
+    return {"name": cue.name, "number": index + 1, **place, "missed": cue.missed, "actions": actions}
+
+
 def _venue_data(venue: "Venue", pieces: list["Piece"]) -> dict[str, Any]:
     """That of the first piece, which is loaded at start, with every piece's warnings."""
-    each = [_piece_data(piece) for piece in pieces]
+    each = {piece.name: _piece_data(piece) for piece in pieces}
     warnings = [*venue.warnings, *(f"{piece.name}: {warning}" for piece in pieces for warning in piece.warnings)]
-    return each[0] | {"warnings": warnings, "pieces": each}
+    return each[pieces[0].name] | {"warnings": warnings, "pieces": each}
 
 
 def _venue_lines(file: Path, venue: "Venue") -> list[str]:

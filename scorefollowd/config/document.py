@@ -24,6 +24,8 @@ _EXPECTED = {
     "finite": "a finite number",
     "bool": "true or false",
     "string": "text",
+    "path": "a file name",
+    "byte": "a size, such as 500 MB or 2 GB",
     "tuple": 'a list, in [ ] or with a "-" before each item',
     "model": "keys and values, such as {key: value}",
     "dict": "keys and values, such as {key: value}",
@@ -107,6 +109,8 @@ def _explained(error: "ErrorDetails", model: type[BaseModel]) -> str:
         return f"{key}: {error['ctx']['error']}"
     if kind == "literal_error":
         return f'{key}: unknown value "{given}"{suggestion(str(given), error["ctx"]["expected"].split(chr(39))[1::2])}'
+    if kind.endswith("too_short"):
+        return f"{key}: must not be empty"
     expected = _EXPECTED.get(kind.split("_")[0])
     rule = f"must be {expected}" if expected else error["msg"].replace("Input should", "must")
     if not isinstance(given, str):

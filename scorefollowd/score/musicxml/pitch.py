@@ -8,19 +8,17 @@ from scorefollowd.score.spelling import HIGHEST_PITCH, STEPS
 
 _LETTERS = "CDEFGAB"
 _SHARPS = "FCGDAEB"
-_QUARTER_TONES = {
-    "quarter-flat": -0.5,
-    "quarter-sharp": 0.5,
+ACCIDENTALS = {
+    "flat-flat": -2,
     "three-quarters-flat": -1.5,
-    "three-quarters-sharp": 1.5,
-}
-ACCIDENTALS = _QUARTER_TONES | {
-    "natural": 0,
-    "sharp": 1,
     "flat": -1,
+    "quarter-flat": -0.5,
+    "natural": 0,
+    "quarter-sharp": 0.5,
+    "sharp": 1,
+    "three-quarters-sharp": 1.5,
     "double-sharp": 2,
     "sharp-sharp": 2,
-    "flat-flat": -2,
 }
 HARMONICS = {12: 12, 7: 19, 5: 24, 4: 28, 3: 31}
 """Semitones above the stopped note: from where the string is touched, to what sounds."""
@@ -43,8 +41,8 @@ def spelling_of(note: Element, pitch: Element, prefix: str = "") -> Spelling:
     degree = 7 * (int(number(pitch, f"{prefix}octave")) + 1) + _LETTERS.index(step)
     if pitch.find("alter") is not None:
         return Spelling(degree, float(number(pitch, "alter")))
-    # Some programs draw a quarter tone without stating its pitch.
-    return Spelling(degree, _QUARTER_TONES.get(note.findtext("accidental", "").strip(), 0))
+    # Some programs draw an accidental without stating its pitch, and the player plays what is drawn.
+    return Spelling(degree, ACCIDENTALS.get(note.findtext("accidental", "").strip(), 0))
 
 
 class Staves:

@@ -132,7 +132,7 @@ def _mistyped_event(receiver: Token, arguments: list[Token], statement: Statemen
     like_note = len(arguments) >= 2 and parse_pitch(arguments[0].word) and parse_number(arguments[1].word) is not None
     if like_note and len(name) <= 6 and (near := suggestion(name, map(str.upper, EVENT_KEYWORDS))).endswith("?"):
         return statement.remark(f'"{name}" is read as a message{near}')
-    if arguments and (_EVENT_WITHOUT_SPACE.fullmatch(receiver.word) or parse_pitch(receiver.word)):
+    if _EVENT_WITHOUT_SPACE.fullmatch(receiver.word) or (arguments and parse_pitch(receiver.word)):
         return statement.remark(f'"{name}" is read as a message; an event is a keyword, a space and its values')
     return None
 

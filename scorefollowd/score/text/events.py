@@ -12,6 +12,7 @@ from scorefollowd.score.text.tokens import Statement, Token
 
 EVENT_KEYWORDS = ("note", "chord", "trill", "multi", "event", "rest")
 _TIME = re.compile(rf"({DECIMAL}(?:/[0-9]+)?)(ms|s|)")
+_TIED_NUMBERS = re.compile("(?:-[0-9]+){2,12}")
 _SECONDS = {"ms": 0.001, "s": 1.0}
 _ARTICULATIONS = ("@staccato", "@pizz")
 """They leave the event's place and pitch as they are."""
@@ -131,7 +132,9 @@ def _bracketed(keyword: str, tokens: deque[Token], statement: Statement) -> list
 
 
 def _heads(token: Token, statement: Statement, *, bracketed: bool = False) -> list[Head]:
-    """One head, or none for a rest."""
+    """One head, or none for a rest. Antescofo's converter may leave out the space between tied numbers."""
+    if bracketed and _TIED_NUMBERS.fullmatch(token.word):
+        return [head for each in token.word.split("-")[1:] for head in _heads(Token(f"-{each}"), statement)]
     name = token.word.removeprefix("-").removesuffix("'")
     pitch = 0 if name == "rest" else parse_pitch(name)
     if pitch is None:

@@ -6,6 +6,7 @@ from scorefollowd.score.notation import DEFAULT_TEMPO_QPM, Note, Tempo
 from scorefollowd.score.text.events import TextEvent
 
 _FINEST_DIVISION = 10**9
+_LONGEST_TIE_GAP_QUARTERS = 1.0
 
 
 class Timeline:
@@ -17,6 +18,7 @@ class Timeline:
         """Until `finish`, a grace note's `grace` is the number of its event."""
         self._sounding: dict[float, int | None] = {}
         """The last event's pitches, and their notes; None for those that only an ornament reached."""
+        self._latest: dict[float, int] = {}
         self.count = 0
 
     @property
@@ -33,11 +35,12 @@ class Timeline:
         start = self.quarter
         length = Fraction(event.duration.quarters + event.duration.seconds * self._qpm / 60)
         self._place = (self._place + length.limit_denominator(_FINEST_DIVISION)).limit_denominator(_FINEST_DIVISION)
+        self._pick_up_ties(event, start)
         loose = [head.pitch for head in event.heads if head.tied and head.pitch not in self._sounding]
         sounding: dict[float, int | None] = {head.pitch: None for chord in event.others for head in chord}
         for pitch, tied in dict(event.heads).items():
             note = self._note(event, pitch, start)
-            sounding[pitch] = self._tie(self._sounding.get(pitch) if tied else None, note)
+            sounding[pitch] = self._latest[pitch] = self._tie(self._sounding.get(pitch) if tied else None, note)
         # A tie may reach over a grace note, as well as through it.
         self._sounding = sounding if self.quarter > start else self._sounding | sounding
         return loose
@@ -52,6 +55,13 @@ class Timeline:
         graces = {event: count for run in runs.values() for count, event in enumerate(sorted(run, reverse=True), 1)}
         counted = tuple(note._replace(grace=graces[note.grace]) if note.grace else note for note in notes)
         return counted, tuple(Tempo(*tempo) for tempo in self.tempi.items()), graces
+
+    def _pick_up_ties(self, event: TextEvent, start: float) -> None:
+        """In dense polyphony Antescofo's converter drops a held note from a chord or two, then ties it on."""
+        for pitch, tied in event.heads if len(event.heads) > 1 else ():
+            note = self._notes[self._latest[pitch]] if tied and pitch in self._latest else None
+            if note and start - note.quarter - note.length <= _LONGEST_TIE_GAP_QUARTERS:
+                self._sounding.setdefault(pitch, self._latest[pitch])
 
     def _note(self, event: TextEvent, pitch: float, start: float) -> Note:
         length = self.quarter - start

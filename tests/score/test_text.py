@@ -1,0 +1,165 @@
+from pathlib import Path
+
+import pytest
+
+from scorefollowd.errors import UserError
+from scorefollowd.score.notation import Delay, Jump, Tempo
+from tests.support.scores import notation_of, onsets, score_of
+
+FIXTURE = (Path(__file__).parents[1] / "fixtures" / "text-score-1.asco").read_text()
+
+
+def messages(actions):
+    (cue,) = notation_of(f"NOTE C4 1\n{actions}").cues
+    return [(message.address, *message.args, message.after) for message in cue.messages]
+
+
+def test_version_1_opens():
+    notation, score = notation_of(FIXTURE), score_of(FIXTURE)
+    assert onsets(FIXTURE) == [(0, 60), (1, 64, 67), (1.5, 69.5), (3,), (4, 61.5), (4, 74), (6, 60)]
+    assert (score.events[2].held, score.events[2].fermata, score.events[5].wait) == ((64,), True, True)
+    assert (notation.tempi, notation.jumps) == ((Tempo(0, 72),), (Jump(8, 4, "jump"),))
+    assert [score.bar_and_beat(quarter) for quarter in (1, 6)] == [(9, 2), (10, 3)]
+    assert [(cue.name, len(cue.messages)) for cue in notation.cues] == [("opening", 2)]
+    assert not notation.warnings
+
+
+@pytest.mark.parametrize(
+    ("typed", "pitch"),
+    [("C4", 60), ("bb3", 58), ("F#4", 66), ("F4#", 66), ("Cx4", 62), ("B4-50", 70.5), ("61", 61), ("6925", 69.25)],
+)
+def test_pitches(typed, pitch):
+    assert onsets(f"note {typed} 1") == [(0, pitch)]
+
+
+def test_rests_and_events_are_silent():
+    text = "NOTE 60 1\nNOTE 0 1\nNOTE rest 1\nNOTE 62 1\nREST 1\nEVENT 1\nNOTE 64 1\nEVENT 1"
+    assert onsets(text) == [(0, 60), (1,), (3, 62), (4,), (5,), (6, 64), (7,)]
+
+
+def test_durations_add_up_exactly():
+    text = "BPM 60\n" + "NOTE 60 1/3\n" * 300 + "NOTE 60 .5\nNOTE 60 250 ms\nNOTE 60 2s\nNOTE 60 1"
+    assert [event.quarter for event in score_of(text).events[300:]] == [100, 100.5, 100.75, 102.75]
+
+
+def test_ties():
+    notes = notation_of("NOTE C4 1\nNOTE -C4 1\nNOTE D4 0\nCHORD (-C4 E4) 1\nNOTE F4 0\nNOTE -F4 1").notes
+    assert [(note.quarter, note.length, note.pitch) for note in notes] == [
+        (0, 3, 60),
+        (2, 0, 62),
+        (2, 1, 64),
+        (3, 1, 65),
+    ]
+
+
+def test_the_converter_s_slips_in_ties_are_mended():
+    assert onsets("CHORD (60 64) 1\nNOTE -64 1/8\nCHORD (-60-64 67) 1") == [(0, 60, 64), (1.125, 67)]
+
+
+@pytest.mark.parametrize(
+    ("event", "notes"),
+    [
+        ("TRILL (C4 D4)", [(60, "trill", (62,))]),
+        ("TRILL (C4)", [(60, "tremolo", ())]),
+        ("TRILL ((C3 C4) (C3 G4))", [(48, "", ()), (60, "tremolo", (67,))]),
+        ("MULTI (C4 D4 E4)", [(60, "glissando", (62, 64))]),
+        ("MULTI ((C4 E4)' -> (D4 F4)')", [(60, "glissando", (62,)), (64, "glissando", (65,))]),
+        ("MULTI (C4)->(C5)", [(60, "glissando", (72,))]),
+    ],
+)
+def test_trills_and_glissandi(event, notes):
+    assert [(note.pitch, note.ornament, note.auxiliary) for note in notation_of(f"{event} 2").notes] == notes
+
+
+def test_comments():
+    assert onsets("/* NOTE 61 1\n*/ NOTE 60 /* x */ 1// y\n; NOTE 61 1\nNOTE 62 1; z") == [(0, 60), (1, 62)]
+
+
+def test_labels_and_jumps():
+    notation = notation_of('NOTE 60 1 "the top"\nNOTE 62 1 @JUMP "the top", End\nNOTE 64 1\nNOTE 65 1 end 12')
+    assert notation.labels == (("the top", 0), ("end", 3), ("12", 3))
+    assert notation.jumps == (Jump(2, 0, "jump"), Jump(2, 3, "jump"))
+
+
+def test_each_delay_counts_from_the_one_before():
+    assert messages('a 1 "2; b" c\n1/2 b 0.5\n250 ms /c/d\n0.5 e 1, 2') == [
+        ("/a", 1, "2; b", "c", Delay()),
+        ("/b", 0.5, Delay(0, 0.5)),
+        ("/c/d", Delay(0.25, 0.5)),
+        ("/e", 1, Delay(0.25, 1)),
+        ("/e", 2, Delay(0.25, 1)),
+    ]
+
+
+def test_a_group_runs_beside_what_follows_it():
+    found = messages("1 GROUP outer\n{\n1 a\ngroup { 4 b }\n1 c\n}\n0.5 d")
+    assert [(address, after.quarters) for address, after in found] == [("/a", 2), ("/b", 6), ("/c", 3), ("/d", 1.5)]
+
+
+@pytest.mark.parametrize(
+    ("construct", "named"),
+    [
+        ("loop 1\n{\n x 1\n}", '"loop"'),
+        ("Curve c @grain := 0.1 { $x { {0} 2 {1} } }", '"Curve"'),
+        ("whenever ($x) { x }", '"whenever"'),
+        ("$x := 1", '"$x"'),
+        ("print $RT_TEMPO", '"$RT_TEMPO"'),
+        ("@macro_def m($a) { NOTE C4 1 }", '"@macro_def"'),
+        ('@insert "other.asco"', '"@insert"'),
+        ("antescofo::suivi 0", '"antescofo::suivi"'),
+        ("group @tight { }", "@tight"),
+    ],
+)
+def test_what_is_not_run_is_named_with_its_line(construct, named):
+    (warning,) = notation_of(f"NOTE C4 1\n1 {construct}\n1 after").warnings
+    assert warning.startswith("line 2: ") and named in warning
+    assert messages(f"1 {construct}\n1 after") == [("/after", Delay(0, 2))]
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("NOET D4 1", 'did you mean "NOTE"'),
+        ("D4 1", "read as a message"),
+        ("BPM=60", "read as a message"),
+        ("NOTE -D4 1", "a tie has no note"),
+        ("NOTE D4 1 @nosync", "@nosync is not supported"),
+        ("EVENT 1\ngo", "does not wait"),
+    ],
+)
+def test_doubtful_lines_get_a_warning(line, said):
+    (warning,) = notation_of(f"NOTE C4 1\n{line}").warnings
+    assert said in warning
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("NOTE H4 1", '"H4" is not a pitch'),
+        ("NOTE C4", "needs a duration"),
+        ("NOTE C4 1/0", "not a duration"),
+        ("NOTE C4 -1", "not a duration"),
+        ("NOTE C4 0,5", "decimals with a point"),
+        ("NOTE C4 1 1/2", "must be one number"),
+        ("NOTE C4 1 NOTE D4 1", "two events"),
+        ("CHORD (C4 E4 1", '"\\)" is missing'),
+        ("CORD (C4 E4) 1", 'did you mean "CHORD"'),
+        ("BPM fast", "BPM needs one number"),
+        ("NOTE C4 1 @jump strat", 'did you mean "start"'),
+        ("group {", "not closed"),
+        ("/* open", "never closed"),
+        ("{" * 99, "nested too deeply"),
+        ("; scorefollowd text score, version 2", "upgrade scorefollowd"),
+    ],
+)
+def test_refusals_name_the_line_and_the_cause(line, cause):
+    with pytest.raises(UserError, match=f"line 2: .*{cause}"):
+        notation_of(f"NOTE C4 1 start\n{line}")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252", "mac-roman"])
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_encodings_and_line_ends(encoding, newline):
+    notation = notation_of(f"NOTE C4 1{newline}NOTE\u00a0D4\t1 début".encode(encoding))
+    assert notation.labels == (("début", 1),)
+    assert [warning[:17] for warning in notation.warnings] == ([] if "utf" in encoding else ["line 2: not UTF-8"])
