@@ -1,0 +1,1 @@
+"""A text score from one play-through."""
