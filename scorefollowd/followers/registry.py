@@ -15,6 +15,11 @@ class Entry(NamedTuple):
 
 FOLLOWERS = {
     "auto": Entry("auto.notes.follower:NoteFollower", "auto.audio.follower:AudioFollower"),
+    "skiplist": Entry("skiplist:SkipListFollower", "skiplist:SkipListFollower"),
+    "openform": Entry("openform.follower:OpenFormFollower", "openform.follower:OpenFormFollower"),
+    "voice": Entry(None, "voice:VoiceFollower"),
+    "matcher": Entry("matcher.follower:MatcherFollower", "matcher.follower:MatcherFollower"),
+    "peaks": Entry(None, "peaks.follower:PeaksFollower"),
 }
 
 

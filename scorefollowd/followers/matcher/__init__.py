@@ -1,0 +1,1 @@
+"""The `matcher` follower, after Dannenberg and Mukaino (1988)."""

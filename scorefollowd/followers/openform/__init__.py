@@ -1,0 +1,1 @@
+"""The `openform` follower, after Lawter and Moon."""

@@ -1,0 +1,1 @@
+"""The `peaks` follower, after Miura, Akabane, Sato, Tsuda and Inoue."""
