@@ -19,8 +19,6 @@ def show_cues(piece: Piece, messages: Iterable[Message], seconds: float) -> None
     console = Console(highlight=False, soft_wrap=True)
     listing = _Listing(piece)
     console.print(Text(printable(piece.title or piece.name), "bold"))
-    for warning in piece.warnings:
-        console.print(Text(f"warning: {printable(warning)}", "yellow"))
     columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task("waiting", total=seconds or None)

@@ -34,6 +34,7 @@ def replay(
 
     destinations = [host_and_port(each, "--send") for each in send or ()]
     loaded = load_piece(piece)
+    _warn(loaded.warnings)
     if follower is not None:
         loaded = replaying.with_follower(loaded, follower)
     played = open_performance(performance)
@@ -48,6 +49,13 @@ def replay(
         from scorefollowd.cli.cue_list import show_cues
 
         show_cues(loaded, messages, played.seconds)
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        from scorefollowd.daemon.logs import printable
+
+        print(f"warning: {printable(warning)}", file=sys.stderr)
 
 
 def _paced(messages: Iterable[Message]) -> Iterator[Message]:

@@ -64,7 +64,7 @@ class Backing:
     def _woken(self, accompanist: "Accompanist") -> list[Output]:
         due = self.deadline
         outputs = accompanist.wake(self._out.now)
-        if self.deadline <= due and not outputs:
+        if self.deadline <= due:
             raise ValueError("its deadline did not move on")
         return outputs
 

@@ -16,7 +16,7 @@ from scorefollowd.followers.protocol import Follower, Move, Report
 from scorefollowd.score.model import SAME_PLACE_QUARTERS
 
 LATE_S = 0.5
-"""A cue whose note the follower names this long after it began is flagged late."""
+"""A cue that fires this long after its time is flagged late, though nothing was skipped."""
 MAY_GO_ON_S = 2.0
 """Where the player may repeat or go elsewhere, the piece is over once they have not done so for this long."""
 
@@ -81,6 +81,11 @@ class Course:
         self.tempo = tempo
         self.actions.set_tempo(tempo)
 
+    def carry_tempo_to(self, event: int) -> None:
+        """The player will be as much faster or slower than written there as here."""
+        events = self._score.events
+        self.set_tempo(self.tempo * events[event].tempo / events[self.progress.place.event].tempo)
+
     def enter(self, section: int, *, again: bool = False) -> bool:
         """Whether another follower now has to be placed."""
         if section == self.section and not again:
@@ -97,10 +102,12 @@ class Course:
         awaited = self.outline.section_at(self._score.quarters[openings[0][0]]) if openings else self.section
         return self.followers.select(awaited)
 
-    def run_from(self, quarter: float, time: float) -> None:
+    def run_from(self, quarter: float) -> None:
         """Take the player to be at a place where there is nothing to hear: in an opening rest or a free section."""
-        self.anchor, self.onset = Anchor(quarter, time), time
-        self.progress.place = self.progress.place._replace(event=self._score.event_at(quarter), begun=True)
+        event = self._score.event_at(quarter)
+        self.anchor, self.onset = Anchor(quarter, self._out.now), self._out.now
+        self.carry_tempo_to(event)
+        self.progress.place = self.progress.place._replace(event=event, begun=True)
         self._fire_all(self.progress.reach(self.progress.index.after_quarter(quarter)))
         self.plan()
 
@@ -120,7 +127,7 @@ class Course:
         stop = self.outline.section_start(self.section + 1)
         if self.free:
             horizon, stop = min(horizon, stop), inf
-        elif stop >= horizon and not (stop == horizon < inf and self.outline.is_free(self.section + 1)):
+        elif stop > horizon or (stop == horizon < inf and not self.outline.begins_unheard(self.section + 1)):
             stop = inf
         if cursor < len(self._piece.cues) and self._piece.cues[cursor].quarter < horizon:
             stop = min(stop, self._piece.cues[cursor].quarter)
@@ -139,7 +146,8 @@ class Course:
             elif self.enter(self.section + 1):
                 self.followers.place()
         else:
-            self._fire_all(self.progress.reach(self.progress.place.cursor + 1))
+            late = self._out.now - self.deadline > LATE_S
+            self._fire_all(self.progress.reach(self.progress.place.cursor + 1), late=late)
         self.plan()
 
     def _show(self, report: Report) -> None:
@@ -197,7 +205,7 @@ class Course:
         self._fire_all(progress.reach(progress.index.before_quarter(quarter), late=skipped))
         self.stand_still()
         self.enter(section)
-        self.run_from(quarter, self._out.now)
+        self.run_from(quarter)
         self.followers.place()
         self.streams.show(progress.place.event, quarter)
         self.streams.send_position()
@@ -206,7 +214,7 @@ class Course:
         """Only an opening ends it. An improviser who quotes the piece has not gone there."""
         if not report.firm or report.lost:
             return
-        for opening, crossings in self.outline.openings(self.section):
+        for opening, crossings in sorted(self.outline.openings(self.section), reverse=True):
             if report.event >= opening and self.progress.routes.along_page(opening, report.event, begun=False).near:
                 self._show(report)
                 self._arrive(report, self.progress.walk(Route(1, 0.0, crossings), report.event))

@@ -82,6 +82,7 @@ class Engine:
             quarter=streams.quarter,
             bar=bar,
             beat=beat,
+            awaiting=course.free or not course.progress.place.begun,
             confidence=streams.confidence,
             rating=streams.rating,
             tempo=course.tempo,

@@ -79,7 +79,7 @@ class Ledger(NamedTuple):
 
     def rearmed_from(self, cursor: int, except_for: int = 0) -> "Ledger":
         kept = (1 << cursor) - 1 | except_for
-        return self._replace(fired={visit: bits & kept for visit, bits in self.fired.items()})
+        return self._replace(fired={visit: bits & kept for visit, bits in self.fired.items() if bits & kept})
 
     def knowing(self, other: "Ledger") -> "Ledger":
         """With all that the other has fired, too."""

@@ -36,6 +36,10 @@ class Outline:
     def is_free(self, section: int) -> bool:
         return section != NO_SECTION and self._sections[section].free
 
+    def begins_unheard(self, section: int) -> bool:
+        """An improviser may not play even the first written note, unless it is marked `wait`."""
+        return self.is_free(section) and not self._score.events[self._sections[section].event].wait
+
     def next_free(self, section: int) -> int | None:
         found = bisect_right(self._free, section)
         return self._free[found] if found < len(self._free) else None

@@ -16,9 +16,8 @@ FORK_NOTES = 96
 WAVER_NOTES = 8
 WAVER_S = 3.0
 """Coming back within both of these is the follower changing its mind, whatever it calls the move."""
-BEHIND_FORK_NOTES = 3
-FORK_PREJUDICE_NOTES = 0.5
-"""Of two equal explanations, the one that needs no change of mind wins."""
+WAVER_LAG_NOTES = 4
+"""Meanwhile the music went on. A return to further behind than this is the player's own."""
 
 
 class Place(NamedTuple):
@@ -57,7 +56,7 @@ class _Fork(NamedTuple):
 
 
 class _Explanation(NamedTuple):
-    cost: float
+    cost: int
     """In notes: how far the new place is from where this explanation would have the player."""
     start: Place
     route: Route
@@ -111,7 +110,7 @@ class Progress:
         firings += self._pass(self.index.before_event(event), route)
         firings += self.reach(self.index.after_onset(event))
         self.place = Place(event, True, self.place.cursor, self.place.ledger)
-        self._travelled += 1 + route.skipped * route.near
+        self._travelled += self.routes.notes_in(event, event + 1) + route.skipped * route.near
         return Step(way, firings)
 
     def reach(self, cursor: int, *, late: bool = False) -> list[Firing]:
@@ -180,9 +179,15 @@ class Progress:
     def _passes_at(self, event: int) -> Ledger:
         """The ledger after a leap. One that a jump of the score explains counts as that jump."""
         ledger = self.place.ledger
-        found = (each for start, age in self._starts() if (each := self._ahead_of(start, age, event)))
+        found = (
+            each
+            for fork in self._forks
+            if (age := self._travelled - fork.travelled) <= FORK_NOTES
+            for each in self._from_fork(fork.place, age, event)
+            if each.route.crossings and each.route.skipped <= _reach(age) and each.cost < self._notes_to(event)
+        )
         best = min(found, key=lambda each: each.cost, default=None)
-        if best is None or not best.route.crossings or best.cost >= self._notes_to(event):
+        if best is None:
             return ledger.back_at(event) if event < self.place.event else ledger
         ledger = ledger._replace(taken=best.start.ledger.taken)
         for index in best.route.crossings:
@@ -192,42 +197,40 @@ class Progress:
     def _notes_to(self, event: int) -> int:
         return abs(self.routes.notes_in(self.place.event, event))
 
-    def _starts(self) -> Iterator[tuple[Place, int]]:
-        """Each fork that is still of use, latest first, with the number of notes since."""
-        for fork in self._forks:
-            if (age := self._travelled - fork.travelled) <= FORK_NOTES:
-                yield fork.place, age
-
     def _explanations(self, event: int, move: Move, time: float) -> Iterator[_Explanation]:
+        """Those that need no change of mind come first, and so win a tie."""
+        yield from self._from_here(event, move)
+        for fork in self._forks:
+            age = self._travelled - fork.travelled
+            if move is Move.CORRECTION and age <= FORK_NOTES:
+                yield from self._from_fork(fork.place, age, event)
+            elif age <= 1 or (age <= WAVER_NOTES and time - fork.time <= WAVER_S):
+                for each in self._from_fork(fork.place, age, event):
+                    lag = age + (each.route.skipped if each.backward else -each.route.skipped)
+                    if lag <= WAVER_LAG_NOTES and each.cost <= self._notes_to(event):
+                        yield each
+
+    def _from_here(self, event: int, move: Move) -> Iterator[_Explanation]:
         here = self.place
         correcting = move is Move.CORRECTION
         if event < here.event and move is not Move.LEAP:
-            route = self.routes.back(here.event, event)
-            if route.near or correcting:
-                yield _Explanation(route.skipped, here, route, backward=True)
-        route_on = self.routes.forward(here.event, event, begun=here.begun)
-        if route_on and (route_on.near if move is not Move.LEAP else not route_on.skipped):
+            back = self.routes.back(here.event, event)
+            if back.near or correcting:
+                yield _Explanation(back.skipped, here, back, backward=True)
+        route = self.routes.forward(here.event, event, begun=here.begun)
+        if route and (not route.skipped if move is Move.LEAP else route.near):
             # A repeat is the dearer mistake, since it fires cues again.
-            yield _Explanation(route_on.skipped * (2 if correcting and route_on.crossings else 1), here, route_on)
-        for fork in self._forks:
-            age = self._travelled - fork.travelled
-            wavering = age <= 1 or (age <= WAVER_NOTES and time - fork.time <= WAVER_S)
-            if wavering or (correcting and age <= FORK_NOTES):
-                yield from self._from_fork(fork.place, age, event, move)
+            yield _Explanation(route.skipped * (2 if correcting and route.crossings else 1), here, route)
 
-    def _from_fork(self, start: Place, age: int, event: int, move: Move) -> Iterator[_Explanation]:
-        if event < start.event:
-            route = self.routes.back(start.event, event)
-            # A player who keeps going back to one place is not coming back to the fork.
-            again = move is Move.LEAP and start.event > self.place.event >= event
-            if route.skipped <= BEHIND_FORK_NOTES and not again:
-                yield _Explanation(age + route.skipped + FORK_PREJUDICE_NOTES, start, route, backward=True)
-        if ahead := self._ahead_of(start, age, event):
-            yield ahead
-
-    def _ahead_of(self, start: Place, age: int, event: int) -> _Explanation | None:
-        """The player went from a fork to this event, in about the notes that were heard meanwhile."""
+    def _from_fork(self, start: Place, age: int, event: int) -> Iterator[_Explanation]:
+        """The player went another way from a fork, for about as many notes as were heard since."""
+        if event < start.event and (back := self.routes.back(start.event, event)).skipped <= WAVER_LAG_NOTES:
+            yield _Explanation(age + back.skipped, start, back, backward=True)
         route = self.routes.forward(start.event, event, begun=start.begun)
-        if route is None or route.skipped > age + BEHIND_FORK_NOTES + age // 2:
-            return None
-        return _Explanation(abs(route.skipped - age) + FORK_PREJUDICE_NOTES, start, route)
+        if route and (route.near or route.skipped <= _reach(age)):
+            yield _Explanation(abs(route.skipped - age), start, route)
+
+
+def _reach(age: int) -> int:
+    """How many notes the player may have played while the follower counted these."""
+    return age + age // 2 + 1

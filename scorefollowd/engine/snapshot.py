@@ -69,15 +69,14 @@ class Stored(NamedTuple):
 
 def read_snapshot(data: Snapshot, piece: Piece, transport: Transport, course: Course, *, edited: bool) -> Stored:
     try:
-        if data["version"] != VERSION:
-            raise ValueError(f"the snapshot is of version {data['version']}, but this scorefollowd reads {VERSION}")
-        if data["fingerprint"] != piece.fingerprint:
-            if not edited:
-                raise ValueError("the snapshot is of another piece, or the piece has changed")
-            data = _carried_over(data, piece, transport, course)
-        return _checked(data, piece, course)
-    except (LookupError, TypeError, AttributeError, OverflowError) as error:
+        version, same_piece = data["version"], data["fingerprint"] == piece.fingerprint
+        if version == VERSION and (same_piece or edited):
+            return _checked(data if same_piece else _carried_over(data, piece, transport, course), piece, course)
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise ValueError(f"the snapshot is damaged: {error!r}") from None
+    if version != VERSION:
+        raise ValueError(f"the snapshot is of version {version}, but this scorefollowd reads {VERSION}")
+    raise ValueError("the snapshot is of another piece, or the piece has changed")
 
 
 def resume(stored: Stored, transport: Transport, course: Course, then: float) -> None:
@@ -104,7 +103,7 @@ def _carried_over(data: Snapshot, piece: Piece, transport: Transport, course: Co
     origin = data["origin"] and transport.at(min(score.first_at(data["origin"][1]), len(score.events) - 1))
     section = course.outline.section_at(score.quarters[event]) if data["running"] else NO_SECTION
     behind = [[1, f"{(1 << cursor) - 1:x}"]]
-    afresh = {"anchor": None, "taken": [], "by_hand": "0", "pending": []}
+    afresh: Snapshot = {"anchor": None, "taken": [], "by_hand": "0", "pending": []}
     return data | afresh | {"event": event, "cursor": cursor, "origin": origin, "section": section, "fired": behind}
 
 
@@ -136,17 +135,17 @@ def _checked(data: Snapshot, piece: Piece, course: Course) -> Stored:
 def _pending(pending: Pending, piece: Piece) -> Pending:
     action = piece.cues[pending.cue].actions[pending.action]
     if pending.unit not in (("quarters", "seconds", "ramp") if isinstance(action, Ramp) else ("quarters", "seconds")):
-        raise TypeError(pending)
+        raise ValueError(pending)
     return pending._replace(left=_number(pending.left))
 
 
 def _among(value: int, choices: range) -> int:
     if value not in choices:
-        raise IndexError(value)
+        raise ValueError(value)
     return int(value)
 
 
 def _number(value: float) -> float:
     if not isfinite(value):
-        raise TypeError(value)
+        raise ValueError(value)
     return float(value)

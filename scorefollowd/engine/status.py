@@ -22,6 +22,8 @@ class Status(NamedTuple):
     quarter: float
     bar: int
     beat: float
+    awaiting: bool
+    """The player has not been heard here yet, or is in a free section."""
     confidence: float
     rating: float
     tempo: float

@@ -61,10 +61,10 @@ class Transport:
         course.streams.send_tempo(course.tempo)
         quarter = self.origin.quarter if self.origin else score.quarters[0]
         self._settle(quarter)
+        if course.free or (self.origin is None and not score.events[0].notes):
+            course.run_from(quarter)
         if self.origin is None and not course.free:
             course.backing.begin(course.tempo)
-            if not score.events[0].notes:
-                course.run_from(quarter, self._out.now)
 
     def stop(self) -> None:
         self._rewind()
@@ -92,6 +92,9 @@ class Transport:
         event, begun, _, _ = self._course.progress.place
         sounding = begun and event == destination.event and self._out.now - self._course.onset < STILL_SOUNDING_S
         self._move(destination, rearm=not (self._audio and sounding))
+        course = self._course
+        if course.free and self.listening and destination.quarter == course.outline.section_start(course.section):
+            course.run_from(destination.quarter)
 
     def next(self, number: int) -> None:
         """`number` is the next cue."""
@@ -146,12 +149,11 @@ class Transport:
         self._show(event, quarter)
 
     def _move(self, destination: Destination, *, rearm: bool) -> None:
-        course, events = self._course, self._piece.score.events
-        left = course.progress.place.event
+        course = self._course
         course.stand_still()
         course.finished = False
+        course.carry_tempo_to(destination.event)
         course.progress.put(destination.event, destination.cursor, self._out.now, rearm=rearm)
-        course.set_tempo(course.tempo * events[destination.event].tempo / events[left].tempo)
         self._show(destination.event, destination.quarter)
         course.streams.send_position()
         if self.running:

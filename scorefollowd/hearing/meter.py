@@ -4,6 +4,7 @@ from math import log2, log10
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scorefollowd.hearing.signal import HOP_S, HOP_SAMPLES, RATE_HZ, Samples
 
@@ -28,6 +29,9 @@ _FRAME = 1024
 _LONGEST_PERIOD = _FRAME // 2
 _FINER = 4
 """Lags a sample: the top octaves' periods are only a few samples long."""
+_LAGS = np.arange(_LONGEST_PERIOD * _FINER) / _FINER
+_WHOLE_LAGS = np.arange(_FRAME + 1.0)
+_TINY = 1e-12
 
 
 class Reading(NamedTuple):
@@ -66,25 +70,23 @@ class Meter:
 
 
 def _pitch(frame: Samples) -> float | None:
-    """From the autocorrelation, normalised by the power of the parts that overlap."""
-    spectrum = np.fft.rfft(frame, 2 * _FRAME)
-    lagged = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, 2 * _FRAME * _FINER)[: _LONGEST_PERIOD * _FINER]
-    energy = np.cumsum(frame * frame, dtype=np.float64)
-    if not energy[-1] > 0:
-        return None
-    overlapping = (
-        energy[: -_LONGEST_PERIOD - 1 : -1] + energy[-1] - np.concatenate(([0], energy[: _LONGEST_PERIOD - 1]))
-    )
-    fit = 2 * _FINER * lagged / np.repeat(overlapping, _FINER)
+    fit = _periodicity(frame)
     inner = fit[1:-1]
     peaks = np.flatnonzero((inner > fit[:-2]) & (inner >= fit[2:]) & (inner > LEAST_PERIODICITY)) + 1
-    peaks = peaks[peaks > np.argmax(fit < 0)] if fit.min() < 0 else peaks[:0]
+    # Every sound fits itself at the shortest lags, until the fit first turns negative.
+    peaks = peaks[np.minimum.accumulate(fit)[peaks] < 0]
     if not len(peaks):
         return None
     lag = int(peaks[np.argmax(fit[peaks] >= PERIOD_PREFERENCE * fit[peaks].max())])
-    before, at, after = map(
-        float, lagged[lag - 1 : lag + 2] / np.maximum(1, _FRAME - np.arange(lag - 1, lag + 2) / _FINER)
-    )
-    bend = before - 2 * at + after
-    period = (lag + (min(max(0.5 * (before - after) / bend, -1.0), 1.0) if bend < 0 else 0.0)) / _FINER
+    before, at, after = map(float, fit[lag - 1 : lag + 2])
+    period = (lag + 0.5 * (before - after) / (before - 2 * at + after)) / _FINER
     return 69 + 12 * log2(RATE_HZ / period / 440)
+
+
+def _periodicity(frame: Samples) -> NDArray[np.float64]:
+    """From -1 to 1 at each lag: the autocorrelation over the energy of the parts that overlap."""
+    spectrum = np.fft.rfft(frame.astype(np.float64), 2 * _FRAME)
+    lagged = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, 2 * _FRAME * _FINER)[: len(_LAGS)]
+    energy = np.concatenate(([0], np.cumsum(frame * frame, dtype=np.float64)))
+    overlapping = np.interp(_LAGS, _WHOLE_LAGS, energy[::-1] + energy[-1] - energy)
+    return 2 * _FINER * lagged / (overlapping + _TINY)
