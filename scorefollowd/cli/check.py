@@ -37,7 +37,7 @@ def _checked(path: Path) -> "Piece":
     from dataclasses import replace
 
     from scorefollowd.config.load import load_piece
-    from scorefollowd.engine.ensemble import check_followers
+    from scorefollowd.engine.choices import check_followers
     from scorefollowd.rehearsal.traps import find_traps
 
     piece = load_piece(path)

@@ -1,6 +1,8 @@
 """Loading pieces and venues. Every failure is a UserError."""
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
@@ -26,15 +28,30 @@ from scorefollowd.score.notation import Notation, Tempo
 from scorefollowd.score.read import is_score, read_notation
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Loading makes many objects and no cycles. Collections on the way would take up to half of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def load_piece(path: Path, *, profile: bool = True) -> Piece:
     """A piece file or a bare score. `profile=False` leaves out its rehearsal profile, which may be stale."""
     if is_score(path):
         return _piece(PieceFile(score=path.name), Document(path, Table(), ()), path)
+    before_reading = fingerprint([path])
     document = Document.read(path)
     if _is_venue(document):
         raise document.error('this is a venue file, as it has "pieces"; name one of its pieces instead', ("pieces",))
     keys = document.validated(PieceFile)
     piece = _piece(keys, document, document.file(keys.score, ("score",)))
+    piece = replace(piece, sources=(path.absolute(), *piece.sources), fingerprint=before_reading + piece.fingerprint)
     return _with_profile(piece, document.file(keys.profile, ("profile",))) if profile and keys.profile else piece
 
 
@@ -73,8 +90,11 @@ def is_venue(path: Path) -> bool:
 
 
 def fingerprint(sources: Iterable[Path]) -> str:
-    """Equals a piece's own for as long as none of its `sources` changes."""
-    return sha256(b"".join(sha256(read_bytes(path, MAX_SCORE_BYTES)).digest() for path in sources)).hexdigest()[:32]
+    """Equals a piece's own for as long as none of its `sources` changes.
+
+    Each file's share is taken before the file is parsed, so that an edit made during loading counts as a change.
+    """
+    return "".join(sha256(read_bytes(path, MAX_SCORE_BYTES)).hexdigest()[:16] for path in sources)
 
 
 def _is_venue(document: Document) -> bool:
@@ -84,8 +104,7 @@ def _is_venue(document: Document) -> bool:
 
 
 def _piece(keys: PieceFile, document: Document, score_path: Path) -> Piece:
-    sources = tuple(dict.fromkeys((document.path.absolute(), score_path.absolute())))
-    digest = fingerprint(sources)
+    digest = fingerprint([score_path])
     notation = _with_tempo(read_notation(score_path), keys.tempo)
     followed, accompanying = choose_parts(keys, notation, document)
     score = build_score(notation, followed)
@@ -114,7 +133,7 @@ def _piece(keys: PieceFile, document: Document, score_path: Path) -> Piece:
         cues=resolve_cues(keys.cues, held, places, document),
         accompaniment=Accompaniment(tuple(played), keys.accompaniment.on_stop) if keys.accompaniment else None,
         warnings=tuple(warnings),
-        sources=sources,
+        sources=(score_path.absolute(),),
     )
 
 
@@ -129,5 +148,5 @@ def _with_tempo(notation: Notation, qpm: float | None) -> Notation:
 def _with_profile(piece: Piece, path: Path) -> Piece:
     from scorefollowd.config.profile import apply_profile
 
-    sources = (*piece.sources, path.absolute())
-    return replace(apply_profile(piece, path), sources=sources, fingerprint=fingerprint(sources))
+    sources, digest = (*piece.sources, path.absolute()), piece.fingerprint + fingerprint([path])
+    return replace(apply_profile(piece, path), sources=sources, fingerprint=digest)

@@ -56,11 +56,13 @@ Ornament = Annotated[
 
 
 class Place(Keys):
-    bar: int | None = Field(None, description="The printed bar number.")
-    beat: Number | None = Field(None, ge=1, description="With bar: from 1, in the time signature's lower note value.")
-    quarter: Number | None = Field(None, ge=0, description="Quarter notes along the written score, from 0.")
-    event: int | None = Field(None, ge=0, description="The index that `check --json` shows, from 0.")
-    label: Name | None = Field(None, description="A rehearsal mark, MIDI marker or text score label.")
+    bar: int | None = Field(default=None, description="The printed bar number.")
+    beat: Number | None = Field(
+        default=None, ge=1, description="With bar: from 1, in the time signature's lower note value."
+    )
+    quarter: Number | None = Field(default=None, ge=0, description="Quarter notes along the written score, from 0.")
+    event: int | None = Field(default=None, ge=0, description="The index that `check --json` shows, from 0.")
+    label: Name | None = Field(default=None, description="A rehearsal mark, MIDI marker or text score label.")
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -72,18 +74,18 @@ class Place(Keys):
 
 
 class CuePlace(Place):
-    only_pass: int | None = Field(None, alias="pass", ge=1, description="Fire only on this pass of a repeat.")
+    only_pass: int | None = Field(default=None, alias="pass", ge=1, description="Fire only on this pass of a repeat.")
 
 
 class Action(Keys):
-    send: OscAddress | None = Field(None, description="Send one message to this OSC address.")
-    args: OneOrMore[OscArgument] = Field((), description="With send: numbers and text.")
-    ramp: OscAddress | None = Field(None, description="Send a moving value to this OSC address.")
-    start: Level | None = Field(None, alias="from", description="With ramp: the first value.")
-    target: Level | None = Field(None, description="With ramp: the last value.")
-    over: Duration | None = Field(None, description="With ramp: how long it takes.")
-    after: Duration = Field(Delay(), description="The delay from the cue: 200ms, 0.2s or 1.5 beats.")
-    to: Name | None = Field(None, description="One of the venue's destinations, instead of all.")
+    send: OscAddress | None = Field(default=None, description="Send one message to this OSC address.")
+    args: OneOrMore[OscArgument] = Field(default=(), description="With send: numbers and text.")
+    ramp: OscAddress | None = Field(default=None, description="Send a moving value to this OSC address.")
+    start: Level | None = Field(default=None, alias="from", description="With ramp: the first value.")
+    target: Level | None = Field(default=None, description="With ramp: the last value.")
+    over: Duration | None = Field(default=None, description="With ramp: how long it takes.")
+    after: Duration = Field(default=Delay(), description="The delay from the cue: 200ms, 0.2s or 1.5 beats.")
+    to: Name | None = Field(default=None, description="One of the venue's destinations, instead of all.")
 
     @model_validator(mode="after")
     def _send_or_ramp(self) -> Self:
@@ -100,9 +102,11 @@ class Action(Keys):
 class CueKeys(Keys):
     name: Name = Field(description="Sent with /sf/cue. No two cues share one.")
     at: CuePlace = Field(description="Where it fires.")
-    only_pass: int | None = Field(None, alias="pass", ge=1, description="The same as pass within at.")
-    missed: Annotated[Literal["fire", "skip"], AnyCase] = Field("fire", description="If the player skips over it.")
-    actions: OneOrMore[Action] = Field((), description="What to send when it fires.")
+    only_pass: int | None = Field(default=None, alias="pass", ge=1, description="The same as pass within at.")
+    missed: Annotated[Literal["fire", "skip"], AnyCase] = Field(
+        default="fire", description="If the player skips over it."
+    )
+    actions: OneOrMore[Action] = Field(default=(), description="What to send when it fires.")
 
 
 class FollowerKeys(Keys):
@@ -110,7 +114,7 @@ class FollowerKeys(Keys):
 
     model_config = ConfigDict(extra="allow")
 
-    name: Annotated[Name, AnyCase] = Field("auto", description="Which follower.")
+    name: Annotated[Name, AnyCase] = Field(default="auto", description="Which follower.")
 
     @model_validator(mode="before")
     @classmethod
@@ -121,30 +125,32 @@ class FollowerKeys(Keys):
 class SectionKeys(Keys):
     name: Name = Field(description="Sent with /sf/section.")
     at: Place = Field(description="Where it begins. It runs to the next section.")
-    follower: FollowerKeys | None = Field(None, description="A follower for this section only.")
-    free: bool = Field(False, description="Improvised: wait for the opening of the next section.")
-    next: OneOrMore[Name] = Field((), description="Sections that the player may go to after this one, besides on.")
+    follower: FollowerKeys | None = Field(default=None, description="A follower for this section only.")
+    free: bool = Field(default=False, description="Improvised: wait for the opening of the next section.")
+    next: OneOrMore[Name] = Field(
+        default=(), description="Sections that the player may go to after this one, besides on."
+    )
 
 
 class Mark(Keys):
     at: Place = Field(description="The event to mark.")
-    until: Place | None = Field(None, description="Mark every event up to and including this place.")
-    wait: bool | None = Field(None, description="Never passed until it is heard.")
-    ignore: bool | None = Field(None, description="May or may not be heard.")
-    weight: Number | None = Field(None, ge=0, le=100, description="Scales the cost of passing it unheard.")
-    fermata: bool | None = Field(None, description="May be held for any time.")
-    trill: Ornament = Field(None, description="true, or the other pitches of a trill on the top note.")
-    glissando: Ornament = Field(None, description="true to slide to the next event, or the pitch to slide to.")
+    until: Place | None = Field(default=None, description="Mark every event up to and including this place.")
+    wait: bool | None = Field(default=None, description="Never passed until it is heard.")
+    ignore: bool | None = Field(default=None, description="May or may not be heard.")
+    weight: Number | None = Field(default=None, ge=0, le=100, description="Scales the cost of passing it unheard.")
+    fermata: bool | None = Field(default=None, description="May be held for any time.")
+    trill: Ornament = Field(default=None, description="true, or the other pitches of a trill on the top note.")
+    glissando: Ornament = Field(default=None, description="true to slide to the next event, or the pitch to slide to.")
 
 
 class Selection(Keys):
-    parts: OneOrMore[Name] = Field((), description="Names of parts or MIDI tracks.")
-    tracks: OneOrMore[Annotated[int, Field(ge=1)]] = Field((), description="MIDI tracks, or parts, from 1.")
-    channels: OneOrMore[Channel] = Field((), description="MIDI channels, from 1.")
+    parts: OneOrMore[Name] = Field(default=(), description="Names of parts or MIDI tracks.")
+    tracks: OneOrMore[Annotated[int, Field(ge=1)]] = Field(default=(), description="MIDI tracks, or parts, from 1.")
+    channels: OneOrMore[Channel] = Field(default=(), description="MIDI channels, from 1.")
 
 
 class FollowKeys(Selection):
-    explode: bool = Field(False, description="Follow channel 1, and send the notes of the others as actions.")
+    explode: bool = Field(default=False, description="Follow channel 1, and send the notes of the others as actions.")
 
     @model_validator(mode="after")
     def _explode_alone(self) -> Self:
@@ -154,7 +160,9 @@ class FollowKeys(Selection):
 
 
 class AccompanimentKeys(Selection):
-    on_stop: Annotated[Literal["wait", "continue"], AnyCase] = Field("wait", description="When the soloist stops.")
+    on_stop: Annotated[Literal["wait", "continue"], AnyCase] = Field(
+        default="wait", description="When the soloist stops."
+    )
 
     @model_validator(mode="after")
     def _names_something(self) -> Self:
@@ -164,7 +172,7 @@ class AccompanimentKeys(Selection):
 
 
 class InputKeys(Keys):
-    kind: Annotated[InputKind, AnyCase] = Field("midi", description="What to listen to.")
+    kind: Annotated[InputKind, AnyCase] = Field(default="midi", description="What to listen to.")
 
     @model_validator(mode="before")
     @classmethod
@@ -174,23 +182,26 @@ class InputKeys(Keys):
 
 class PieceFile(Keys):
     title: Annotated[str, WithJsonSchema({"type": ["string", "number"]})] = Field(
-        "", description="Shown to the operator. By default the score's."
+        default="", description="Shown to the operator. By default the score's."
     )
     score: str = Field(min_length=1, description="A MIDI, MusicXML or text score, relative to this file.")
-    follow: FollowKeys | None = Field(None, description="What the player plays. By default all pitched parts.")
-    accompaniment: AccompanimentKeys | None = Field(None, description="What to play in the soloist's tempo.")
+    follow: FollowKeys | None = Field(default=None, description="What the player plays. By default all pitched parts.")
+    accompaniment: AccompanimentKeys | None = Field(default=None, description="What to play in the soloist's tempo.")
     instrument: Annotated[str, AnyCase, AfterValidator(_preset)] | None = Field(
-        None, description="A preset for listening by microphone.", examples=list(INSTRUMENTS)
+        default=None, description="A preset for listening by microphone.", examples=list(INSTRUMENTS)
     )
-    tuning: Annotated[float, without_unit("hz")] = Field(440.0, ge=300, le=600, description="Hz of A4.")
-    transpose: Number = Field(0.0, ge=-48, le=48, description="Semitones from the score's sounding pitch.")
+    tuning: Annotated[float, without_unit("hz")] = Field(default=440.0, ge=300, le=600, description="Hz of A4.")
+    transpose: Number = Field(default=0.0, ge=-48, le=48, description="Semitones from the score's sounding pitch.")
     tempo: Annotated[float, without_unit("bpm", "qpm")] | None = Field(
-        None, ge=SLOWEST_QPM, le=FASTEST_QPM, description="Quarters a minute, in place of the score's first tempo."
+        default=None,
+        ge=SLOWEST_QPM,
+        le=FASTEST_QPM,
+        description="Quarters a minute, in place of the score's first tempo.",
     )
-    form: Annotated[Literal["linear", "open"], AnyCase] = Field("linear", description="open: any order.")
-    input: InputKeys | None = Field(None, description="How the player is heard.")
-    follower: FollowerKeys | None = Field(None, description="A follower's name, or its name and settings.")
-    profile: str | None = Field(None, min_length=1, description="A file from `learn`, relative to this file.")
-    sections: OneOrMore[SectionKeys] = Field((), description="Named stretches of the piece.")
-    marks: OneOrMore[Mark] = Field((), description="Advice to the follower about single events.")
-    cues: OneOrMore[CueKeys] = Field((), description="What to send, and where.")
+    form: Annotated[Literal["linear", "open"], AnyCase] = Field(default="linear", description="open: any order.")
+    input: InputKeys | None = Field(default=None, description="How the player is heard.")
+    follower: FollowerKeys | None = Field(default=None, description="A follower's name, or its name and settings.")
+    profile: str | None = Field(default=None, min_length=1, description="A file from `learn`, relative to this file.")
+    sections: OneOrMore[SectionKeys] = Field(default=(), description="Named stretches of the piece.")
+    marks: OneOrMore[Mark] = Field(default=(), description="Advice to the follower about single events.")
+    cues: OneOrMore[CueKeys] = Field(default=(), description="What to send, and where.")

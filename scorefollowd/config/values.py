@@ -102,7 +102,7 @@ def _pitch(value: object) -> float:
 
 def _name(value: object) -> str:
     name = _text(value).strip()
-    if not name or any(letter < " " for letter in name):
+    if not name or min(name) < " ":
         raise ValueError("must be one line of text, and not empty")
     return name
 

@@ -29,34 +29,36 @@ def _named(given: Any) -> Any:
 
 
 class Osc(Keys):
-    listen: HostAndPort = Field(Address(LOOPBACK, 9000), description="Where control messages come in.")
+    listen: HostAndPort = Field(default=Address(LOOPBACK, 9000), description="Where control messages come in.")
     send: Annotated[dict[Name, HostAndPort], BeforeValidator(_named), _DESTINATIONS_SCHEMA] = Field(
-        {MAIN_DESTINATION: Address(LOOPBACK, 9001)}, min_length=1, description="Destinations by name."
+        default={MAIN_DESTINATION: Address(LOOPBACK, 9001)}, min_length=1, description="Destinations by name."
     )
-    allow: OneOrMore[Network] = Field((), description="Addresses or networks that may control the daemon.")
+    allow: OneOrMore[Network] = Field(default=(), description="Addresses or networks that may control the daemon.")
 
 
 class Midi(Keys):
-    port: Name | None = Field(None, description="The input port's name, or a part of it.")
-    api: Annotated[Name, AnyCase] | None = Field(None, description="The MIDI system, as `devices` names it.")
-    channels: OneOrMore[Channel] = Field((), description="Channels to listen to, from 1. By default all.")
-    output: Name | None = Field(None, description="The port that plays the accompaniment.")
+    port: Name | None = Field(default=None, description="The input port's name, or a part of it.")
+    api: Annotated[Name, AnyCase] | None = Field(default=None, description="The MIDI system, as `devices` names it.")
+    channels: OneOrMore[Channel] = Field(default=(), description="Channels to listen to, from 1. By default all.")
+    output: Name | None = Field(default=None, description="The port that plays the accompaniment.")
 
 
 class Audio(Keys):
-    device: Name | None = Field(None, description="The input device's name, or a part of it.")
-    channel: int = Field(1, ge=1, le=1024, description="The microphone's channel, from 1.")
+    device: Name | None = Field(default=None, description="The input device's name, or a part of it.")
+    channel: int = Field(default=1, ge=1, le=1024, description="The microphone's channel, from 1.")
 
 
 class Monitor(Keys):
-    listen: HostAndPort | None = Field(None, description="Where to serve the operator's page.")
-    token: Name | None = Field(None, description="The page's password; needed beyond this computer.")
+    listen: HostAndPort | None = Field(default=None, description="Where to serve the operator's page.")
+    token: Name | None = Field(default=None, description="The page's password; needed beyond this computer.")
 
 
 class Record(Keys):
-    folder: Path | None = Field(None, description="Record every take here, relative to this file.")
+    folder: Path | None = Field(default=None, description="Record every take here, relative to this file.")
     limit: ByteSize = Field(
-        ByteSize(DEFAULT_RECORD_LIMIT_BYTES), ge=1_000_000, description="Stop recording at this size: 500 MB, 2 GB."
+        default=ByteSize(DEFAULT_RECORD_LIMIT_BYTES),
+        ge=1_000_000,
+        description="Stop recording at this size: 500 MB, 2 GB.",
     )
 
 

@@ -25,8 +25,9 @@ from scorefollowd.score.notation import (
 )
 
 MOST_ENTRIES = 200
+_AUXILIARY = Note._fields.index("auxiliary")
 _ROWS: dict[str, Callable[..., object]] = {
-    "notes": lambda *row: Note(*row[:7], tuple(row[7]), *row[8:]),  # type: ignore[call-arg,arg-type]
+    "notes": lambda *row: Note._make((*row[:_AUXILIARY], tuple(row[_AUXILIARY]), *row[_AUXILIARY + 1 :])),
     "parts": Part,
     "bars": Bar,
     "tempi": Tempo,

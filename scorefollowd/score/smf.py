@@ -82,7 +82,8 @@ def _whole_track(data: bytes, start: int, end: int, tick: int, number: int) -> T
 
 def _track(data: bytes, tick: int) -> tuple[Track, bool]:
     """The track, and whether it had its end mark."""
-    messages, extras = [], []
+    messages: list[tuple[int, int, int, int]] = []
+    extras: list[tuple[int, int, bytes]] = []
     position = running = 0
     while position < len(data):
         delta, position = _variable_number(data, position)

@@ -52,9 +52,7 @@ def best_ms(work, argument, fresh_cache_in=None):
 
 
 def main():
-    print(
-        f"{'ms of CPU':10}{'notes':>8}{'cues':>7}{'piece, fresh':>14}{'piece, cached':>15}{'score, cached':>15}{'unchanged?':>12}"
-    )
+    print("ms of CPU    notes   cues  piece, fresh  piece, cached  score, cached  unchanged?")
     fresh, cached = {}, {}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
