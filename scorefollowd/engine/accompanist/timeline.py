@@ -1,0 +1,110 @@
+"""The accompaniment and the solo part in virtual time: seconds from the top at the written tempi."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator
+from itertools import accumulate, pairwise
+from math import inf
+from typing import NamedTuple
+
+from scorefollowd.config.piece import Piece
+from scorefollowd.score.notation import JumpKind, Note
+
+GRACE_S = 0.07
+SHORTEST_S = 0.03
+SAME_TIME_S = 1e-4
+NOTES_UNDER_WAY = 64
+"""How far back, after a jump, long notes are looked for."""
+
+
+class Stroke(NamedTuple):
+    start: float
+    end: float
+    pitch: float
+    velocity: int
+    channel: int
+
+
+class Fork(NamedTuple):
+    source: float
+    target: float
+    kind: JumpKind
+
+    def is_due(self, taken: Collection["Fork"]) -> bool:
+        """Whether a player who does as the score says takes it now."""
+        if self.kind == "jump":
+            return False
+        if self.target < self.source:
+            return self not in taken
+        kinds = ("repeat", "da capo", "dal segno") if self.kind == "ending" else ("da capo", "dal segno")
+        return any(back.kind in kinds and back.target <= self.source <= back.source for back in taken)
+
+
+class Timeline:
+    def __init__(self, piece: Piece) -> None:
+        score = piece.score
+        self._tempi = score.tempi
+        self._tempo_quarters = [tempo.quarter for tempo in score.tempi]
+        spans = ((after.quarter - tempo.quarter) * 60 / tempo.qpm for tempo, after in pairwise(score.tempi))
+        self._tempo_times = list(accumulate(spans, initial=score.tempi[0].quarter * 60 / score.tempi[0].qpm))
+        notes = piece.accompaniment.notes if piece.accompaniment else ()
+        self.strokes = sorted(self._stroke(note, piece) for note in notes)
+        entries = list(self._solo_entries(piece))
+        self._entries = [time for time, _ in entries]
+        self._awaited = [time for time, awaited in entries if awaited]
+        self._forks = sorted(Fork(self.time(jump.source), self.time(jump.target), jump.kind) for jump in score.jumps)
+
+    def time(self, quarter: float) -> float:
+        index = self._tempo_index(quarter)
+        return self._tempo_times[index] + (quarter - self._tempo_quarters[index]) * 60 / self._tempi[index].qpm
+
+    def tempo(self, quarter: float) -> float:
+        return self._tempi[self._tempo_index(quarter)].qpm
+
+    def first_stroke_from(self, time: float) -> int:
+        return bisect_left(self.strokes, time - SAME_TIME_S, key=lambda stroke: stroke.start)
+
+    def under_way(self, time: float) -> list[Stroke]:
+        """The notes that began earlier and are less than half over."""
+        first = self.first_stroke_from(time)
+        earlier = self.strokes[max(0, first - NOTES_UNDER_WAY) : first]
+        return [stroke for stroke in earlier if stroke.end - time > time - stroke.start]
+
+    def entry_from(self, time: float) -> float:
+        """When the soloist next plays."""
+        return _first_from(self._entries, time)
+
+    def awaited_from(self, time: float) -> float:
+        """The next entry whose moment cannot be foreseen, since it has a `wait` mark or follows a fermata."""
+        return _first_from(self._awaited, time)
+
+    def forks_after(self, time: float) -> list[Fork]:
+        """Those at the first place after this one that has any."""
+        first = bisect_right(self._forks, time + SAME_TIME_S, key=lambda fork: fork.source)
+        if first == len(self._forks):
+            return []
+        return self._forks[first : bisect_right(self._forks, self._forks[first].source, key=lambda fork: fork.source)]
+
+    def _tempo_index(self, quarter: float) -> int:
+        return max(0, bisect_right(self._tempo_quarters, quarter + 1e-6) - 1)
+
+    def _stroke(self, note: Note, piece: Piece) -> Stroke:
+        part = piece.notation.parts[note.part]
+        # A singer who sings in another key needs that key, but one who sings an octave lower does not want that too.
+        shift = (piece.transpose + 6) % 12 - 6 if part.pitched else 0.0
+        start = self.time(note.quarter) - note.grace * GRACE_S
+        end = start + GRACE_S if note.grace else max(start + SHORTEST_S, self.time(note.quarter + note.length))
+        pitch, velocity = min(max(note.pitch + shift, 0), 127), min(max(note.velocity, 1), 127)
+        return Stroke(start, end, pitch, velocity, (part.channel - 1) % 16 + 1)
+
+    def _solo_entries(self, piece: Piece) -> Iterator[tuple[float, bool]]:
+        paused = False
+        for event in piece.score.events:
+            if event.notes and not event.grace and not event.ignore:
+                yield self.time(event.quarter), paused or event.wait
+                paused = False
+            paused = paused or event.fermata
+
+
+def _first_from(times: list[float], time: float) -> float:
+    index = bisect_left(times, time - SAME_TIME_S)
+    return times[index] if index < len(times) else inf
