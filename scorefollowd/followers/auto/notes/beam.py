@@ -31,6 +31,8 @@ class Heard(NamedTuple):
     """The pitches of the last few notes."""
     brushed: bool
     """A key beside it has only just been struck."""
+    hush: float
+    """Added to its cost as an extra note: those come while the player is playing, not out of a silence."""
 
 
 class Owed(NamedTuple):
@@ -157,7 +159,7 @@ class Beam:
         if meant := heard.neighbours & pending:
             wrong = self._chord_note(old) + costs.WRONG_NEIGHBOUR + self._mistake
             self._remain(old, cost + wrong, pending ^ (meant & -meant), old.owed, 0)
-        self._remain(old, cost + self._extra_note(old, ways), pending, old.owed, same)
+        self._remain(old, cost + self._extra_note(old, ways) + heard.hush, pending, old.owed, same)
 
     def _chord_note(self, old: Hypothesis) -> float:
         spread = old.spot.spread
@@ -167,7 +169,7 @@ class Beam:
         heard, spot = self._heard, old.spot
         same = heard.same
         if same & spot.ornament:
-            return costs.WRITTEN_ORNAMENT + _after_gap(heard.gap)
+            return costs.WRITTEN_ORNAMENT + log(spot.ornament.bit_count()) + _after_gap(heard.gap)
         nearby = spot.sounding | (ways[0].spot.chord if ways else 0)
         if same & heard.recent & old.extras and (same | heard.neighbours) & nearby:
             return costs.RUNNING_ORNAMENT + _after_gap(heard.gap)
@@ -237,10 +239,10 @@ def _overdue(old: Hypothesis, way: Way, time: float) -> float:
     if way.seconds is None:
         return 0.0
     ratio = (time - old.entered + costs.SHORTEST_FELT_S) / (way.seconds * old.pace + costs.SHORTEST_FELT_S)
-    if ratio <= 1:
-        return 0.0
     error = log(ratio) / (costs.LOOSE_SPREAD if way.loose else old.spread)
-    return min(costs.STOP - 1, 1.5 * log(1 + error + error * error / 3))
+    if error <= 0:
+        return costs.HALF_DUE / (1 - error + error * error)
+    return min(costs.STOP - 1, costs.HALF_DUE + 1.5 * log(1 + error + error * error / 3))
 
 
 def _adapted(pace: float, spread: float, expected: float, error: float) -> tuple[float, float]:

@@ -20,6 +20,8 @@ DOUBT = 2.0
 TWIN_PATIENCE_S = 0.5
 CLEAR_OF_TWINS = 0.7
 """For so long after a leap, this confidence is waited for. After that the best of several twins is taken."""
+EVEN_ODDS = 0.5
+"""A `certainty` above this asks not to guess between twins."""
 SAME_PLACE_QUARTERS = 1.0
 CATCH_UP_S = 0.8
 """A leap is reported from as far back as this, so that the cues just after it still fire."""
@@ -41,6 +43,8 @@ class Commitment:
     def choose(self, beam: list[Hypothesis], astray: float, certainty: float, time: float) -> Hypothesis | None:
         """The hypothesis to act on, if any. `beam` is cheapest first."""
         best = beam[0]
+        if certainty > EVEN_ODDS and share(beam, best, astray) < certainty:
+            return None
         loyal = [each for each in beam if self._is_loyal(each)]
         if not loyal or loyal[0] is not best:
             rival = min(astray, loyal[0].cost) if loyal else astray

@@ -17,6 +17,7 @@ LOOSE_SPREAD = 0.4
 SPREAD_GAIN = 0.15
 STOP = 5.5
 """The most that being late can cost: a player may stop for any time."""
+HALF_DUE = log(2)
 RUSH = 7.0
 """The most that being early can cost."""
 TEMPO_MEMORY_S = 1.2
@@ -43,7 +44,7 @@ WRONG_OCTAVE = 6.0
 WRONG_NOTE = 8.0
 
 # Notes that are not.
-WRITTEN_ORNAMENT = -1.5
+WRITTEN_ORNAMENT = -2.2
 ORNAMENT_GAP_S = 0.15
 """The notes of an ornament follow each other about this closely."""
 RUNNING_ORNAMENT = -0.3
@@ -70,10 +71,10 @@ SETTLE = 8.0
 """Coming back into the score, at a place that is then paid for."""
 COME_BACK = 11.0
 """Coming back just where the player left off: about three right notes."""
-WARY = 13.5
+WARY = 12.5
 """The same, when other music is known to come first."""
-COME_BACK_TO_END = 3.5
-"""For each event, where the piece has too few left to pay either."""
+WARY_BY_EVENTS_LEFT = (2.0, 6.0)
+"""Instead, where the piece ends after one or two events."""
 
 # Repeats and jumps.
 LIKELY_JUMP = -0.7

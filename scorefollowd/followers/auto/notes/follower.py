@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
-from math import inf, log2
+from math import inf, log, log2
 
 from scorefollowd.config.piece import Piece
 from scorefollowd.followers.auto.notes import costs
@@ -21,7 +21,6 @@ MISTAKE_NATS = {"few": 1.5, "some": 0.0, "many": -1.0}
 LOST_AFTER_NOTES = 6
 WARY_EVENTS = 16
 """How far into the awaited music a player who fluffs its opening is looked for."""
-LAST_EVENTS = 2
 FIRST_GAP_S = 1.0
 SECOND_LOOK_S = 0.03
 """A doubtful note is weighed again after this long, when it is known that no more of a chord came with it."""
@@ -57,11 +56,12 @@ class NoteFollower(Follower):
             self._begin(self._chart.gate([awaited]), time, tempo)
 
     def expect_any(self, events: Sequence[int], time: float, tempo: float | None) -> None:
-        openings = [self.score.next_sounding(event) for event in events]
-        self._begin(
-            self._chart.gate([each for each in openings if each is not None] or self.score.sounding[-1:]), time, tempo
-        )
-        self._wary, self._astray, self._beam = True, 0.0, []
+        found = (self.score.next_sounding(event) for event in events)
+        openings = [each for each in found if each is not None] or self.score.sounding[-1:]
+        self._begin(self._chart.gate(openings), time, tempo)
+        left = len(self.score.sounding) - self._chart.spot(min(openings)).rank
+        self._wariness = (*costs.WARY_BY_EVENTS_LEFT, costs.WARY)[min(left - 1, len(costs.WARY_BY_EVENTS_LEFT))]
+        self._astray, self._beam = 0.0, []
 
     def resume(self, event: int, onset: float, time: float, tempo: float) -> None:
         while event >= 0 and not self.score.events[event].notes:
@@ -72,7 +72,7 @@ class NoteFollower(Follower):
         self._begin(self._chart.spot(event), onset, tempo)
         here = self._commitment.firm
         here.pending = here.spot.chord if time - onset < costs.OWED_S else 0
-        self._unheard = time - onset > costs.SILENCE_S
+        self._anywhere = time - onset > costs.SILENCE_S  # The player went on while nobody listened.
 
     def hear_note(self, pitch: float, velocity: int, time: float) -> Sequence[Report]:
         if not velocity:
@@ -100,7 +100,10 @@ class NoteFollower(Follower):
         self._astray = inf
         self._astray_notes = 0
         self._deadline: float | None = None
-        self._wary = self._unheard = False
+        self._wariness = 0.0
+        """While other music may come first: the cost of ending it."""
+        self._anywhere = self.piece.open_form
+        """The next note is as likely to be elsewhere as here."""
         self._commitment = Commitment(self._chart, first, self.piece.open_form)
         self._scout = Scout(self._chart, self._places)
         self._recent: deque[tuple[float, int]] = deque(maxlen=12)
@@ -117,11 +120,12 @@ class NoteFollower(Follower):
             recent |= pitches
             brushed = brushed or (time - then < costs.BRUSH_S and pitches & neighbours != 0)
         self._recent.appendleft((time, same))
-        return Heard(time, gap, same, neighbours, octaves, recent, brushed)
+        hush = log(gap / costs.SILENCE_S) if gap > costs.SILENCE_S else 0.0
+        return Heard(time, gap, same, neighbours, octaves, recent, brushed, hush)
 
     def _search(self, heard: Heard) -> None:
-        strayed = self._beam[0].cost + self._cost_of_straying(heard.gap) if self._beam else inf
-        self._scout.note(heard, min(strayed, self._astray + (costs.WARY if self._wary else costs.SETTLE)))
+        strayed = (self._beam[0].cost if self._beam else inf) + self._cost_of_straying(heard.gap)
+        self._scout.note(heard, min(strayed, self._astray + (costs.WARY if self._wariness else costs.SETTLE)))
         if not self._beam or self._astray < self._beam[0].cost:
             self._beam.append(self._coming_back())
         self._astray = min(self._astray, strayed) + costs.any_time(heard.gap) + costs.ANY_PITCH
@@ -136,8 +140,8 @@ class NoteFollower(Follower):
             self._beam = beam.survivors()
 
     def _cost_of_straying(self, gap: float) -> float:
-        if self._unheard:  # The player went on while nobody listened.
-            self._unheard = False
+        if self._anywhere:
+            self._anywhere = False
             return 0.0
         if gap > costs.SILENCE_S:
             return costs.STRAY_AFTER_SILENCE_OPEN if self.piece.open_form else costs.STRAY_AFTER_SILENCE_LINEAR
@@ -145,9 +149,7 @@ class NoteFollower(Follower):
 
     def _coming_back(self) -> Hypothesis:
         firm = self._commitment.firm
-        cost = self._astray + (costs.WARY if self._wary else costs.COME_BACK)
-        if len(self.score.sounding) - firm.spot.rank <= LAST_EVENTS + 1:
-            cost = self._astray + costs.COME_BACK_TO_END * (len(self.score.sounding) - firm.spot.rank - 1)
+        cost = self._astray + (self._wariness or costs.COME_BACK)
         return Hypothesis(
             cost, self._chart.gate_after(firm.spot), firm.entered, firm.pace, costs.FIRST_SPREAD, firm.route
         )
@@ -156,7 +158,7 @@ class NoteFollower(Follower):
         firm = self._commitment.firm.spot
         if self._settings.leaps and self.piece.open_form:
             return -1
-        if self._settings.leaps and not self._wary:
+        if self._settings.leaps and not self._wariness:
             return self._places.up_to_next_wait(firm.rank + 1)
         places = 0
         for way in self._chart.steps_from(firm):
@@ -167,13 +169,13 @@ class NoteFollower(Follower):
         found = bool(beam) and beam[0].cost < self._astray
         chosen = self._commitment.choose(beam, self._astray, self._settings.certainty, time) if found else None
         if chosen and chosen.spot.chord and (steps := self._commitment.move_to(chosen)):
-            self._wary = False
+            self._wariness = 0.0
             tempo, confidence = self._tempo(chosen), share(beam, chosen, self._astray)
             return [Report(event, onset, tempo, confidence, True, move) for event, onset, move in steps]
         return []
 
     def _position(self, found: bool) -> list[Report]:
-        if self._wary:
+        if self._wariness:
             return []
         shown = self._beam[0] if found else self._commitment.firm
         confidence = share(self._beam, shown, self._astray)

@@ -15,6 +15,8 @@ from scorefollowd.score.model import Score
 
 NEAR_EVENTS = 30
 """Half of all near leaps are shorter than this."""
+SKIP_EVENTS = 16
+"""Going on by no more than this is common in any form: a bar is left out, or goes unheard."""
 NEAR_SHARE_LINEAR = 0.7
 NEAR_SHARE_OPEN = 0.05
 DECLARED_SHARE = 0.15
@@ -54,7 +56,7 @@ class Places:
         near = self._near_share * NEAR_EVENTS / 2 / (abs(rank - start) + NEAR_EVENTS) ** 2
         anywhere = (1 - self._near_share - DECLARED_SHARE) / self.count
         declared = DECLARED_SHARE / len(self._declared) if rank in self._declared else 0.0
-        return self._reluctance - log(near + anywhere + declared)
+        return (0.0 if 0 < rank - start <= SKIP_EVENTS else self._reluctance) - log(near + anywhere + declared)
 
     def _as_set(self, ranks: Iterable[int]) -> int:
         bits = bytearray(self.count // 8 + 1)
