@@ -37,7 +37,7 @@ async def serve_page(daemon: Daemon, address: Address, token: str | None) -> Asy
         try:
             await web.TCPSite(runner, address.host, address.port).start()
         except OSError as error:
-            cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
             raise UserError(
                 f"cannot serve the operator's page on {address}: {cause}. "
                 "Close the program that has it, or give another HOST:PORT with --monitor"

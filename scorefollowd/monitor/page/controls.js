@@ -57,4 +57,7 @@ export class Controls {
   }
 }
 
-const isTyping = (event) => event.target instanceof HTMLInputElement;
+// No place begins with a space, so Space still fires the cue while the Go to box is empty.
+function isTyping({ target, key }) {
+  return target instanceof HTMLInputElement && !(key === " " && target.id === "goto-text" && target.value === "");
+}

@@ -64,10 +64,15 @@ export class Panels {
 
   showLock() {
     const locked = this.#link.barred === "token";
-    if (locked !== byId("unlock").hidden) return;
-    byId("unlock").hidden = !locked;
-    show("unlock-text", this.#link.token ? "That token is wrong. Try again." : "Type the token from the venue file.");
-    if (locked) byId("token").focus();
+    const advice = this.#link.token ? "That token is wrong. Try again." : "Type the token from the venue file.";
+    show("unlock-text", locked ? advice : "Connecting…");
+    if (locked && byId("unlock").hidden) {
+      this.#open("unlock");
+      byId("token").focus();
+    } else if (this.#link.live && !byId("unlock").hidden) {
+      byId("unlock").hidden = true;
+      this.close();
+    }
   }
 
   #open(id) {
@@ -98,8 +103,8 @@ function placesLike(typed, piece) {
     ...piece.sections.map((name) => ({ name, detail: "section", args: ["section", name] })),
     ...piece.cues.map((cue) => ({ name: cue.name, detail: placeOf(cue), args: ["cue", cue.name] })),
   ].filter(({ name }) => name.toLowerCase().includes(typed));
-  const exact = ({ name }) => name.toLowerCase() === typed;
-  const places = [...named.filter(exact), ...named.filter((place) => !exact(place))];
+  const likeness = ({ name }) => (name.toLowerCase() === typed) + name.toLowerCase().startsWith(typed);
+  const places = named.sort((a, b) => likeness(b) - likeness(a));
   const numbers = typed.match(/^(?:bar\s*)?(\d+)(?:[\s:.,]+(?:beat\s*)?(\d+(?:\.\d+)?))?$/);
   if (numbers) {
     const args = numbers.slice(1).filter(Boolean).map(Number);

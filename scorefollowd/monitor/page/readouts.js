@@ -79,7 +79,7 @@ function showCues({ status, firing, time }, piece) {
   const fired = firing?.cue === status.last_cue ? firing : null;
   byId("last").dataset.fresh = Boolean(fired) && time - fired.time < FRESH_CUE_S;
   byId("last").dataset.late = Boolean(fired?.late);
-  showCue("last", piece, status.last_cue, "–", fired?.late ? "late · " : "");
+  showCue("last", piece, status.last_cue, "–", fired?.late ? "fired late · " : "");
   showCue("next", piece, status.next_cue, piece.cueCount ? "no more cues" : "no cues");
   showCue("then", piece, status.next_cue === null ? null : status.next_cue + 1, "–");
 
@@ -95,7 +95,8 @@ function showCue(role, piece, index, otherwise, remark = "") {
   const cue = piece.cues[index];
   const onItsWay = index !== null && index < piece.cueCount;
   show(`${role}-name`, cue?.name ?? (onItsWay ? "…" : otherwise));
-  show(`${role}-place`, cue ? `${remark}${placeOf(cue)} · ${index + 1} of ${piece.cueCount}` : "");
+  show(`${role}-number`, cue ? `${index + 1} of ${piece.cueCount}` : "");
+  show(`${role}-place`, cue ? remark + placeOf(cue) : "");
 }
 
 function distance(bars) {

@@ -7,6 +7,7 @@ const SECONDS_ACROSS = 16;
 const FEWEST_QUARTERS = 8;
 const MOST_QUARTERS = 40;
 const GLIDE_MS = 90;
+const SHORTEST_FRAME_MS = 28;
 const KEPT_MARKS = 800;
 
 export class Roll {
@@ -54,6 +55,7 @@ export class Roll {
     this.#pending = true;
     requestAnimationFrame((now) => {
       this.#pending = false;
+      if (now - this.#drawnAt < SHORTEST_FRAME_MS) return this.#redraw();
       const gap = this.#place - this.#shown;
       const far = Math.abs(gap) > FEWEST_QUARTERS;
       this.#shown += far ? gap : gap * (1 - Math.exp((this.#drawnAt - now) / GLIDE_MS));
