@@ -60,7 +60,7 @@ class Places:
 
     def _quarter(self, place: Place) -> float:
         if place.bar is not None:
-            return self._in_bar(place.bar, place.beat)
+            return self.in_bar(place.bar, place.beat)
         if place.label is not None:
             return self._labelled(place.label)
         assert place.quarter is not None
@@ -68,7 +68,8 @@ class Places:
             raise ValueError(f"quarter {place.quarter:g} is past the end of the score, at quarter {self._end:g}")
         return place.quarter
 
-    def _in_bar(self, number: int, beat: float | None) -> float:
+    def in_bar(self, number: int, beat: float | None) -> float:
+        """The quarter of a beat, or of the bar's start. A ValueError says why there is none."""
         if number not in self._bars:
             raise ValueError(f"there is no bar {number}: the score has bars {min(self._bars)} to {max(self._bars)}")
         bars = self._bars[number]  # more than one where a barline splits it, or the numbers start again

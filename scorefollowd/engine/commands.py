@@ -114,7 +114,7 @@ class Commands:
 
     def _in_bar(self, bar: int, beat: float | None) -> Destination:
         try:
-            return self._at_quarter(self._places._in_bar(bar, beat))
+            return self._at_quarter(self._places.in_bar(bar, beat))
         except ValueError as error:
             raise Refused(str(error)) from None
 
