@@ -96,9 +96,10 @@ def _venue_lines(file: Path, venue: "Venue") -> list[str]:
 
 
 def _piece_lines(piece: "Piece") -> list[str]:
-    score = piece.score
+    score, parts = piece.score, piece.notation.parts
     followed = sorted({note.part for event in score.events for note in event.notes})
-    names = [piece.notation.parts[index].name or f"channel {piece.notation.parts[index].channel}" for index in followed]
+    names = [part.name or f"track {part.track}, channel {part.channel}" for part in map(parts.__getitem__, followed)]
+    who = "the whole score" if len(parts) == 1 and not parts[0].name else "; ".join(dict.fromkeys(names))
     heard = piece.input_kind + (f", {piece.instrument.name}" if piece.instrument.name else "")
     seconds = round(sum(event.length * 60 / event.tempo for event in score.events))
     extent = f"bars {score.bars[0].number} to {score.bars[-1].number}, {_counted(len(score.events), 'event')}"
@@ -106,7 +107,7 @@ def _piece_lines(piece: "Piece") -> list[str]:
         f"{piece.path}: OK" + (f", with {_counted(len(piece.warnings), 'warning')}" if piece.warnings else ""),
         f"  title      {piece.title}",
         f"  score      {extent}, {seconds // 60}:{seconds % 60:02} from {score.events[0].tempo:g} quarters a minute",
-        f"  follows    {', '.join(dict.fromkeys(names))} ({heard}) with {piece.follower.name}",
+        f"  follows    {who} ({heard}) with {piece.follower.name}",
         *_listed("labels", [f"{_at(piece, label.quarter)}{label.name}" for label in score.labels]),
         *_listed("jumps", [_jump(piece, *jump) for jump in score.jumps]),
         *_listed("sections", [f"{_at(piece, s.quarter)}{s.name}{' (free)' * s.free}" for s in piece.sections]),

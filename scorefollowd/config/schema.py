@@ -12,6 +12,7 @@ from pydantic_core import core_schema
 from scorefollowd.config.piece_file import PieceFile
 from scorefollowd.config.venue import Venue
 
+_BOUNDS = {"ge": "minimum", "le": "maximum"}
 _SHORT_FORMS = {"FollowerKeys": {"type": "string"}, "InputKeys": {"enum": ["midi", "audio", "osc"]}}
 
 
@@ -25,6 +26,13 @@ class _AsTyped(GenerateJsonSchema):
     def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
         plain = isinstance(schema.get("default"), str | int | float) and schema["default"] != ""
         return super().default_schema(schema) if plain else self.generate_inner(schema["schema"])
+
+    def generate_inner(self, schema: Any) -> JsonSchemaValue:
+        """A number that we parse ourselves may be text, such as 3/2; and pydantic misnames its bounds."""
+        found = super().generate_inner(schema)
+        if found.get("type") == "number" and schema["type"] == "function-before":
+            found |= {"type": ["number", "string"], "pattern": "^[-+.0-9]"}
+        return {_BOUNDS.get(key, key): value for key, value in found.items()}
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False

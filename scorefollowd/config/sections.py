@@ -21,17 +21,17 @@ def resolve_sections(
     given: Sequence[SectionKeys], score: Score, places: Places, document: Document
 ) -> tuple[tuple[Section, ...], tuple[Jump, ...]]:
     by_name: dict[str, Section] = {}
-    by_event: dict[int, tuple[int, Section]] = {}
+    by_place: dict[float, tuple[int, Section]] = {}
     for number, keys in enumerate(given):
         section = _section(keys, score, places, document, ("sections", number))
         if folded(keys.name) in by_name:
             raise document.error(f'two sections are named "{keys.name}"', ("sections", number, "name"))
-        if section.event in by_event:
-            cause = f'"{keys.name}" begins on the same event as "{by_event[section.event][1].name}"'
+        if section.quarter in by_place:
+            cause = f'"{keys.name}" begins at the same place as "{by_place[section.quarter][1].name}"'
             raise document.error(cause, ("sections", number, "at"))
         by_name[folded(keys.name)] = section
-        by_event[section.event] = number, section
-    ordered = [by_event[event] for event in sorted(by_event)]
+        by_place[section.quarter] = number, section
+    ordered = [by_place[quarter] for quarter in sorted(by_place)]
     ends = [*(section.quarter for _, section in ordered[1:]), score.end]
     jumps = []
     for (number, _), end in zip(ordered, ends, strict=False):

@@ -16,6 +16,8 @@ _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _TEXT_KEYS = frozenset(("name", "label", "title"))
 _MERGE = "<<"
+_CURLY_QUOTES = ("\u201c\u201d", "\u2018\u2019", "\u201e\u201c")
+"""Text editors on macOS put these in place of straight ones."""
 
 
 class Quoted(str):
@@ -77,9 +79,7 @@ class _Builder:
         if event.tag and event.tag != "tag:yaml.org,2002:str":
             raise UserError('YAML tags are not supported; put text that begins with "!" in quotes', line=_line(event))
         if kind is yaml.ScalarEvent:
-            value = Quoted(event.value) if event.style or event.tag else event.value
-            if type(value) is str and value in _NULLS and not (value and key in _TEXT_KEYS):
-                value = None
+            value = Quoted(event.value) if event.style or event.tag else _plain(event.value, key)
         elif depth >= MAX_NESTING or before > MAX_YAML_VALUES:
             raise _too_much(event, nested=depth >= MAX_NESTING)
         else:
@@ -122,6 +122,12 @@ class _Builder:
         if _MERGE in table:
             _merge(table)
         return table
+
+
+def _plain(text: str, key: str) -> str | None:
+    if text in _NULLS:
+        return text if text and key in _TEXT_KEYS else None
+    return Quoted(text[1:-1]) if text[0] + text[-1] in _CURLY_QUOTES else text
 
 
 def _merge(table: Table) -> None:

@@ -85,7 +85,14 @@ def decode_text(data: bytes, declared: str = "utf-8") -> Text:
 
 
 def decode_legacy(data: bytes) -> tuple[str, str]:
-    """The text and the name of the Western code page in which it looks most like words."""
+    """The text and the name of the Western code page in which it looks most like words.
+
+    A file that is mostly UTF-8, with a few bytes pasted in from elsewhere, keeps its UTF-8.
+    """
+    mixed = data.decode(errors="replace")
+    strays = mixed.count("\ufffd")
+    if len(mixed) - len(mixed.encode("ascii", "ignore")) - strays >= strays:
+        return mixed, "UTF-8 without its stray bytes"
     readings = [(data.decode(codec, "replace"), name) for codec, name in _CODE_PAGES.items()]
     return max(readings, key=lambda reading: sum(letter.islower() for letter in reading[0] if letter > "\x7f"))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scorefollowd.score.files import decode_legacy, located, read_bytes
-from scorefollowd.score.limits import MAX_MIDI_BYTES, check_bars, check_extent
+from scorefollowd.score.limits import MAX_MIDI_BYTES, check_bars, check_extent, check_notes, check_parts
 from scorefollowd.score.midi_chords import gather_chords
 from scorefollowd.score.midi_notes import BEND, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, Clock, drum_channels, track_notes
 from scorefollowd.score.notation import Bar, Label, Notation, Note, Part, Tempo
@@ -44,6 +44,7 @@ def read_performance(path: Path) -> list[PerformedNote]:
 
 def read_midi(data: bytes) -> Notation:
     midi = parse_midi(data)
+    check_notes(sum(status & 0xF0 == NOTE_ON and loud > 0 for t in midi.tracks for _, status, _, loud in t.messages))
     clock, drums = Clock(midi), drum_channels(midi)
     parts: list[Part] = []
     timed: list[tuple[float, Note]] = []
@@ -56,6 +57,7 @@ def read_midi(data: bytes) -> Notation:
                 length = clock.quarter(note.end) - quarter or _implied_length(onsets, quarter)
                 timed.append((clock.second(note.start), Note(quarter, length, note.pitch, len(parts), note.velocity)))
             parts.append(Part(_name(track), number, channel + 1, _program(track, channel), channel not in drums))
+    check_parts(len(parts))
     end = max((note.quarter + note.length for _, note in timed), default=0.0)
     check_extent(len(timed), end)
     timed.sort(key=lambda pair: pair[0])

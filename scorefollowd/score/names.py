@@ -7,8 +7,8 @@ _MOST_LISTED = 12
 
 
 def folded(name: str) -> str:
-    """Equal for names that differ only in letter case, spacing, or how their accents are encoded."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().replace("_", " ").split())
+    """Equal for names that differ only in letter case, spacing, or how their letters are encoded."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

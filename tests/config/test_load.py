@@ -95,6 +95,22 @@ def test_sections_begin_with_their_grace_notes_and_next_is_a_jump(load):
     assert [edge.target for edge in piece.score.edges(6)] == [1]
 
 
+def test_several_sections_may_begin_in_one_rest(load, tmp_path):
+    (tmp_path / "a.txt").write_text("NOTE C4 1\nREST 11\nNOTE D4 1")
+    sections = ", ".join(f"{{name: {bar}, at: {{bar: {bar}}}}}" for bar in (2, 3, 4))
+    assert [each.quarter for each in load(f"sections: [{sections}]", "a.txt").sections] == [4, 8, 12]
+
+
+def test_curly_quotes_are_quotes(load):
+    (cue,) = load("cues: {name: \u201cgo\u201d, at: {bar: 1}, actions: {send: /a, args: \u20181\u2019}}").cues
+    assert (cue.name, cue.actions[0].args) == ("go", ("1",))
+
+
+def test_a_stray_byte_does_not_garble_the_rest(load):
+    piece = load("score: duo.xml\ntitle: Flûte\n# ".encode() + b"\xe9")
+    assert piece.title == "Flûte" and "line 3: not UTF-8" in piece.warnings[0]
+
+
 def test_marks(load):
     events = load(FULL).score.events
     assert [(event.wait, event.ignore, event.weight) for event in events[4:]] == [(1, 0, 1), (0, 1, 0.5), (0, 1, 0.5)]

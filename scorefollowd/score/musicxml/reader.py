@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
 from scorefollowd.errors import UserError
-from scorefollowd.score.limits import FASTEST_QPM, SLOWEST_QPM, check_bars, check_extent
+from scorefollowd.score.limits import FASTEST_QPM, SLOWEST_QPM, check_bars, check_extent, check_parts
 from scorefollowd.score.model import SAME_PLACE_QUARTERS
 from scorefollowd.score.musicxml.attacks import attacks
 from scorefollowd.score.musicxml.bars import Layout
@@ -21,8 +21,9 @@ _CHANNELS = 16
 def read_musicxml(data: bytes) -> Notation:
     root, warnings = parse_document(data)
     entries = _parts(root)
+    check_parts(len(entries))
+    check_bars(max((len(measures) for _, measures in entries), default=0))
     written = [read_part(measures, _drums(entry)) for entry, measures in entries]
-    check_bars(max((len(part.measures) for part in written), default=0))
     layout = Layout(written)
     signs = [
         Placed(layout.place(sign), sign.kind, sign.text, sign.amount, layout.bars[sign.measure])

@@ -13,7 +13,7 @@ from xml.parsers import expat
 
 from scorefollowd.errors import UserError
 from scorefollowd.score.files import Text, decode_text
-from scorefollowd.score.limits import MAX_NESTING, MAX_SCORE_BYTES, MAX_XML_ELEMENTS, MEGABYTE
+from scorefollowd.score.limits import MAX_NESTING, MAX_SCORE_BYTES, MAX_XML_ELEMENTS, MEGABYTE, check_notes
 
 _CONTAINER = "META-INF/container.xml"
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
@@ -108,23 +108,23 @@ def _decoded(data: bytes) -> Text:
 
 
 def _parsed(text: str) -> Element:
+    if text.count("<") - text.count("</") > MAX_XML_ELEMENTS:
+        raise UserError(f"the XML has too many elements: the limit is {MAX_XML_ELEMENTS:,}")
+    check_notes(text.count("</pitch>"))
     body = text.lstrip()
     blank_lines = text.count("\n", 0, len(text) - len(body))
     builder = TreeBuilder(element_factory=Node)
     parser = expat.ParserCreate()
-    depth = count = 0
+    depth = 0
 
     def refusal(cause: str) -> UserError:
         return UserError(cause, line=parser.CurrentLineNumber + blank_lines)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, count
+        nonlocal depth
         depth += 1
-        count += 1
         if depth > MAX_NESTING:
             raise refusal(f"the XML is nested too deeply: the limit is {MAX_NESTING} levels")
-        if count > MAX_XML_ELEMENTS:
-            raise refusal(f"the XML has too many elements: the limit is {MAX_XML_ELEMENTS:,}")
         builder.start(tag, attributes).line = parser.CurrentLineNumber + blank_lines  # type: ignore[attr-defined]
 
     def end(tag: str) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from scorefollowd.errors import UserError
 from scorefollowd.score.files import check_size, decode_text
-from scorefollowd.score.limits import FASTEST_QPM, MAX_NOTES, MAX_TEXT_BYTES, SLOWEST_QPM, check_bars, check_extent
+from scorefollowd.score.limits import FASTEST_QPM, MAX_TEXT_BYTES, SLOWEST_QPM, check_bars, check_extent, check_notes
 from scorefollowd.score.names import folded, suggestion
 from scorefollowd.score.notation import Bar, Jump, Label, Notation, WrittenCue, WrittenMessage
 from scorefollowd.score.spelling import parse_number
@@ -18,6 +18,7 @@ from scorefollowd.score.text.tokens import Statement, statements
 VERSION = 1
 VERSION_LINE = f"; scorefollowd text score, version {VERSION}"
 _VERSION_COMMENT = re.compile(r"[;/\s]+scorefollowd text score,? (?:version )?([0-9]{1,9})\b", re.IGNORECASE)
+_EVENT_LINE = re.compile(rf"^[ \t]*(?:{'|'.join(EVENT_KEYWORDS)})\b", re.IGNORECASE | re.MULTILINE)
 _BAR_COMMENT = re.compile(r"[;/\s-]+(?:measure|bar) (-?[0-9]{1,9})\s*(?:$|-)", re.IGNORECASE)
 _BAR_LABEL = re.compile(r"(?:measure|bar)_?([0-9]{1,9})", re.IGNORECASE)
 _BEFORE_THE_FIRST = "messages before the first event are sent with it, not at loading"
@@ -39,6 +40,7 @@ class _Anchor:
 def read_text_score(data: bytes) -> Notation:
     check_size(len(data), MAX_TEXT_BYTES)
     text, warnings = decode_text(data)
+    check_notes(len(_EVENT_LINE.findall(text)))
     reading = _Reading(list(warnings))
     for statement in statements(text):
         reading.read(statement)
@@ -102,8 +104,6 @@ class _Reading:
         quarter = self._timeline.quarter
         if self._timeline.add(event):
             self._warnings.append(statement.remark("a tie has no note of its pitch before it, so the note is struck"))
-        if self._timeline.count > MAX_NOTES:
-            raise statement.error(f"the score has too many events: the limit is {MAX_NOTES:,}")
         name, caveat = event.labels[0] if event.labels else "", _AFTER_EVENT if event.keyword == "event" else ""
         self._anchors.append(_Anchor(name, quarter, self._timeline.count, caveat))
         for label in event.labels:

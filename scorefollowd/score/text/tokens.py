@@ -50,7 +50,7 @@ def statements(text: str) -> Iterator[Statement]:
     """Only a comment that has its line to itself is a statement."""
     if control := _CONTROL_CHARACTER.search(text):
         line = text.count("\n", 0, control.start()) + 1
-        raise UserError("this is not a MIDI file, MusicXML or a text score: it holds a control character", line=line)
+        raise UserError(f"this is not plain text: it holds the control character {control[0]!r}", line=line)
     tokens: list[Token] = []
     line = first_line = 1
     for found in _TOKEN.finditer(text + "\n"):
