@@ -69,7 +69,8 @@ class _Listing:
         if self._last_bar is None:
             lines.append("Nothing in the performance matched the score.")
         elif not self._finished:
-            lines.append(f"The follower got to bar {self._last_bar} of {self._piece.score.bars[-1].number}.")
+            score = self._piece.score
+            lines.append(f"The follower got to bar {self._last_bar} of {score.bar_and_beat(score.quarters[-1])[0]}.")
         return lines
 
     def _cue(self, number: int, late: bool) -> Text:

@@ -6,12 +6,13 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from scorefollowd.config.piece import Piece
-from scorefollowd.engine.messages import MidiOut, Output
+from scorefollowd.engine.messages import Message, MidiOut, Output
 from scorefollowd.engine.outbox import Outbox
 
 if TYPE_CHECKING:
     from scorefollowd.engine.accompanist import Accompanist
 
+_ADDRESS = "/sf/accompaniment"
 _CONTROL_CHANGE = 0xB0
 _ALL_NOTES_OFF = 123
 _CHANNELS = 16
@@ -26,6 +27,9 @@ class Backing:
         self._accompanist = self._build()
         self._halted = True
         self._muted = False
+        self.sounding: set[tuple[float, int]] = set()
+        """The pitch and channel of each note that a patch has been told to begin, since OSC has no all-notes-off."""
+        self.changes = 0
 
     def mute(self, muted: bool) -> None:
         if muted:
@@ -56,10 +60,13 @@ class Backing:
         self._ask(self._woken)
 
     def silence_all(self) -> None:
-        """For when it is no longer known which notes are sounding."""
+        """For when the accompanist that began the notes is gone."""
         if self._accompanist:
             ends = (bytes((_CONTROL_CHANGE | channel, _ALL_NOTES_OFF, 0)) for channel in range(_CHANNELS))
             self._out.items += (MidiOut(self._out.now, data) for data in ends)
+            for pitch, channel in sorted(self.sounding):
+                self._out.send(_ADDRESS, pitch, 0, channel)
+            self.sounding.clear()
 
     def _woken(self, accompanist: "Accompanist") -> list[Output]:
         due = self.deadline
@@ -67,6 +74,14 @@ class Backing:
         if self.deadline <= due:
             raise ValueError("its deadline did not move on")
         return outputs
+
+    def _pass_on(self, outputs: list[Output]) -> None:
+        self._out.items += outputs
+        for output in outputs:
+            if isinstance(output, Message) and output.address == _ADDRESS:
+                pitch, velocity, channel = output.args
+                (self.sounding.add if velocity else self.sounding.discard)((float(pitch), int(channel)))
+                self.changes += 1
 
     def _build(self) -> "Accompanist | None":
         if self._piece.accompaniment is None:
@@ -79,7 +94,7 @@ class Backing:
         if self._accompanist is None:
             return
         try:
-            self._out.items += question(self._accompanist)
+            self._pass_on(question(self._accompanist))
         except Exception as error:
             log.error("The accompanist failed", exc_info=error)
             self._out.error(f"the accompanist failed ({error!r:.200}); it comes in again at the next note")

@@ -99,7 +99,7 @@ class Course:
     def choose_follower(self) -> bool:
         """In a free section, the follower is that of the music which is awaited."""
         openings = self.outline.openings(self.section) if self.free else []
-        awaited = self.outline.section_at(self._score.quarters[openings[0][0]]) if openings else self.section
+        awaited = self.outline.section_of(openings[0][0]) if openings else self.section
         return self.followers.select(awaited)
 
     def run_from(self, quarter: float) -> None:
@@ -193,7 +193,7 @@ class Course:
         routes, first = self.progress.routes, self._piece.sections[free].event
         if report.lost:
             return free if begun and routes.notes_in(event + 1, first) <= NEAR_NOTES else None
-        if self.outline.section_at(self._score.quarters[report.event]) <= free:
+        if self.outline.section_of(report.event) <= free:
             return None
         route = routes.forward(event, report.event, begun=begun)
         straight_through = route is not None and not route.crossings
@@ -214,16 +214,21 @@ class Course:
         """Only an opening ends it. An improviser who quotes the piece has not gone there."""
         if not report.firm or report.lost:
             return
-        for opening, crossings in sorted(self.outline.openings(self.section), reverse=True):
-            if report.event >= opening and self.progress.routes.along_page(opening, report.event, begun=False).near:
-                self._show(report)
-                self._arrive(report, self.progress.walk(Route(1, 0.0, crossings), report.event))
-                return
-        if self._piece.open_form and self.outline.section_at(self._score.quarters[report.event]) != self.section:
+        step = self._way_out(report) if self.outline.section_of(report.event) != self.section else None
+        if step:
             self._show(report)
-            self._arrive(report, self.progress.move(report.event, Move.LEAP, self._out.now))
+            self._arrive(report, step)
         elif self._score.events[report.event].notes:
             self.followers.place()
+
+    def _way_out(self, report: Report) -> Step | None:
+        for opening, crossings in sorted(self.outline.openings(self.section), key=lambda way: -way[0]):
+            if report.event >= opening and self.progress.routes.along_page(opening, report.event, begun=False).near:
+                # The improvisation counts as one skipped note, however long it was written.
+                return self.progress.walk(Route(1, 0.0, crossings), report.event)
+        if not self._piece.open_form:
+            return None
+        return self.progress.move(report.event, Move.LEAP if report.move is Move.ONWARD else report.move, self._out.now)
 
     def _time_at(self, quarter: float) -> float:
         assert self.anchor is not None
@@ -233,7 +238,7 @@ class Course:
     def _time_of_finish(self, event: int, note: int, horizon: float, *, may_jump: bool) -> float:
         if horizon == inf and not (may_jump or self._piece.open_form):
             return self._out.now
-        if horizon == inf or (self.progress.place.ledger.taken and self.outline.fine_within(event, note)):
+        if horizon == inf or (self.progress.place.ledger.passes.taken and self.outline.fine_within(event, note)):
             return self._time_at(min(horizon, self._score.end)) + MAY_GO_ON_S
         return inf
 

@@ -49,7 +49,8 @@ class Engine:
     @property
     def revision(self) -> int:
         """Goes up whenever a new snapshot is worth keeping."""
-        return self._commands_done + self._course.changes + self._course.actions.changes
+        course = self._course
+        return self._commands_done + course.changes + course.actions.changes + course.backing.changes
 
     def handle(self, given: Input) -> list[Output]:
         if self._due <= given.time:

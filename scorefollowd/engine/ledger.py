@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
+from math import inf
 from typing import NamedTuple
 
 from scorefollowd.config.piece import Cue
@@ -29,6 +30,59 @@ class CueIndex:
         return bisect_right(self._quarters, quarter + SAME_PLACE_QUARTERS)
 
 
+class Passes:
+    """How often each jump was taken, and so which visit to each place this is. Never changed once made.
+
+    A jump back over a place adds one to its count, and a jump forward over it takes one off.
+    """
+
+    def __init__(self, taken: Mapping[Crossing, int] | None = None) -> None:
+        self.taken: dict[Crossing, int] = {}
+        self._from_quarters = [-inf]
+        self._visits = [1]
+        for crossing, times in (taken or {}).items():
+            self._count(crossing, times)
+
+    def at(self, quarter: float) -> int:
+        return max(1, self._visits[bisect_right(self._from_quarters, quarter + SAME_PLACE_QUARTERS) - 1])
+
+    def across(self, crossing: Crossing) -> "Passes":
+        return self._changed({crossing: 1})
+
+    def back_at(self, event: int) -> "Passes":
+        """Without the jumps that lie ahead again. Within a repeat, the pass stays."""
+        ahead = [crossing for crossing in self.taken if crossing.target > event]
+        return self._changed({each: -self.taken[each] for each in ahead if not self._on_earlier_pass(each, event)})
+
+    def _on_earlier_pass(self, crossing: Crossing, event: int) -> bool:
+        """A forward jump that was then repeated over, such as to a second ending before a da capo, is history."""
+        return not crossing.backward and any(
+            each.backward and each.target <= event and each.source >= crossing.target for each in self.taken
+        )
+
+    def _changed(self, changes: Mapping[Crossing, int]) -> "Passes":
+        passes = Passes()
+        passes.taken, passes._from_quarters, passes._visits = dict(self.taken), [*self._from_quarters], [*self._visits]
+        for crossing, times in changes.items():
+            passes._count(crossing, times)
+        return passes
+
+    def _count(self, crossing: Crossing, times: int) -> None:
+        if total := self.taken.pop(crossing, 0) + times:
+            self.taken[crossing] = total
+        source, target, _ = crossing.jump
+        for index in range(self._split(min(source, target)), self._split(max(source, target))):
+            self._visits[index] += times if target < source else -times
+
+    def _split(self, quarter: float) -> int:
+        index = bisect_right(self._from_quarters, quarter)
+        if self._from_quarters[index - 1] == quarter:
+            return index - 1
+        self._from_quarters.insert(index, quarter)
+        self._visits.insert(index, self._visits[index - 1])
+        return index
+
+
 class Ledger(NamedTuple):
     """Never changed in place, so an old one can be kept and gone back to.
 
@@ -36,46 +90,24 @@ class Ledger(NamedTuple):
     therefore finds both passes as it left them.
     """
 
-    taken: Mapping[Crossing, int]
-    """How often each jump was taken."""
+    passes: Passes
     fired: Mapping[int, int]
     """For each pass, a bit for each cue."""
 
-    def pass_at(self, quarter: float) -> int:
-        """Which visit to this place it is: a jump back over it adds one, and a jump forward over it takes one off."""
-        number = 1
-        quarter += SAME_PLACE_QUARTERS
-        for (_, _, jump), times in self.taken.items():
-            number += times * ((jump.target <= quarter) - (jump.source <= quarter))
-        return max(1, number)
-
     def armed(self, number: int, cue: Cue) -> bool:
-        visit = self.pass_at(cue.quarter)
+        visit = self.passes.at(cue.quarter)
         return cue.only_pass in (None, visit) and not self.fired.get(visit, 0) >> number & 1
 
     def firing(self, number: int, cue: Cue) -> "Ledger":
-        visit = self.pass_at(cue.quarter)
-        return Ledger(self.taken, {**self.fired, visit: self.fired.get(visit, 0) | 1 << number})
+        visit = self.passes.at(cue.quarter)
+        return Ledger(self.passes, {**self.fired, visit: self.fired.get(visit, 0) | 1 << number})
 
     def across(self, crossing: Crossing, cues_between: int) -> "Ledger":
         """`cues_between` has a bit for each cue that the jump goes back over. Their old passes are forgotten."""
-        ledger = Ledger({**self.taken, crossing: self.taken.get(crossing, 0) + 1}, self.fired)
-        visit = ledger.pass_at(crossing.jump.target)
+        passes = self.passes.across(crossing)
+        visit = passes.at(crossing.jump.target)
         fired = {old: bits & ~cues_between if old < visit - 1 else bits for old, bits in self.fired.items()}
-        return ledger._replace(fired={old: bits for old, bits in fired.items() if bits})
-
-    def back_at(self, event: int) -> "Ledger":
-        """Without the jumps that lie ahead again. Within a repeat, the pass stays."""
-        behind = {
-            crossing: times
-            for crossing, times in self.taken.items()
-            if crossing.target <= event or (not crossing.backward and self._repeated_over(crossing, event))
-        }
-        return self._replace(taken=behind)
-
-    def _repeated_over(self, forward: Crossing, event: int) -> bool:
-        """Whether a jump that lies ahead was taken on an earlier pass, and so is history all the same."""
-        return any(each.target <= event and each.source >= forward.target for each in self.taken if each.backward)
+        return Ledger(passes, {old: bits for old, bits in fired.items() if bits})
 
     def rearmed_from(self, cursor: int, except_for: int = 0) -> "Ledger":
         kept = (1 << cursor) - 1 | except_for

@@ -30,6 +30,9 @@ class Outline:
     def section_at(self, quarter: float) -> int:
         return bisect_right(self._starts, quarter + SAME_PLACE_QUARTERS) - 1
 
+    def section_of(self, event: int) -> int:
+        return self.section_at(self._score.quarters[event])
+
     def section_start(self, section: int) -> float:
         return self._starts[section] if section < len(self._starts) else inf
 
@@ -61,8 +64,12 @@ class Outline:
         score = self._score
         end = min(self.section_start(section + 1), score.end)
         after = score.first_at(end)
-        ways: list[tuple[int, tuple[int, ...]]] = [(after, ())] if section + 1 < len(self._starts) else []
+        ways: list[tuple[int | None, tuple[int, ...]]] = [(score.next_sounding(after), ())]
         for index in self._routes.leaving(after - 1, after):
-            if self._routes.crossings[index].jump.source > self._starts[section]:
-                ways.append((self._routes.crossings[index].target, (index,)))
-        return [(event, way) for target, way in ways if (event := score.next_sounding(target)) is not None]
+            crossing = self._routes.crossings[index]
+            opening = score.next_sounding(crossing.target)
+            # A jump that only leads back into the improvisation is no way out of it.
+            comes_back = crossing.backward and (opening is None or self.section_of(opening) >= section)
+            if crossing.jump.source > self._starts[section] and not comes_back:
+                ways.append((opening, (index,)))
+        return [(event, way) for event, way in ways if event is not None and self.section_of(event) != section]

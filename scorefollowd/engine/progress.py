@@ -6,7 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from scorefollowd.config.piece import Piece
-from scorefollowd.engine.ledger import CueIndex, Ledger
+from scorefollowd.engine.ledger import CueIndex, Ledger, Passes
 from scorefollowd.engine.routes import Route, Routes
 from scorefollowd.followers.protocol import Move
 
@@ -71,7 +71,7 @@ class Progress:
         self.routes = Routes(piece.score)
         self._forks: deque[_Fork] = deque(maxlen=MOST_FORKS)
         self._travelled = 0
-        self.place = Place(0, False, 0, Ledger({}, {}))
+        self.place = Place(0, False, 0, Ledger(Passes(), {}))
         self.by_hand = 0
         """A bit for each cue that the operator fired ahead of the player. No leap re-arms these."""
 
@@ -155,7 +155,7 @@ class Progress:
 
     def _belongs(self, number: int) -> bool:
         cue = self._cues[number]
-        return cue.only_pass in (None, self.place.ledger.pass_at(cue.quarter))
+        return cue.only_pass in (None, self.place.ledger.passes.at(cue.quarter))
 
     def _pass(self, cursor: int, route: Route) -> list[Firing]:
         if route.near:
@@ -188,8 +188,8 @@ class Progress:
         )
         best = min(found, key=lambda each: each.cost, default=None)
         if best is None:
-            return ledger.back_at(event) if event < self.place.event else ledger
-        ledger = ledger._replace(taken=best.start.ledger.taken)
+            return ledger._replace(passes=ledger.passes.back_at(event)) if event < self.place.event else ledger
+        ledger = ledger._replace(passes=best.start.ledger.passes)
         for index in best.route.crossings:
             ledger = ledger.across(self.routes.crossings[index], 0)
         return ledger

@@ -10,7 +10,7 @@ from scorefollowd.engine.actions import Pending
 from scorefollowd.engine.choices import BadSetting
 from scorefollowd.engine.course import Anchor, Course
 from scorefollowd.engine.followers import TEMPO_LIMITS_QPM
-from scorefollowd.engine.ledger import Ledger
+from scorefollowd.engine.ledger import Ledger, Passes
 from scorefollowd.engine.outline import NO_SECTION
 from scorefollowd.engine.progress import Place
 from scorefollowd.engine.transport import Destination, Transport
@@ -42,10 +42,11 @@ def take_snapshot(piece: Piece, transport: Transport, course: Course, now: float
         "section": course.section,
         "tempo": course.tempo,
         "cursor": cursor,
-        "taken": [[crossing.jump.source, crossing.jump.target, times] for crossing, times in ledger.taken.items()],
+        "taken": [[*crossing.jump[:2], times] for crossing, times in ledger.passes.taken.items()],
         "fired": [[visit, f"{bits:x}"] for visit, bits in ledger.fired.items()],
         "by_hand": f"{course.progress.by_hand:x}",
         "pending": [list(each) for each in course.actions.pending()],
+        "sounding": [list(note) for note in course.backing.sounding],
     }
 
 
@@ -65,6 +66,7 @@ class Stored(NamedTuple):
     tempo: float
     by_hand: int
     pending: list[Pending]
+    sounding: set[tuple[float, int]]
 
 
 def read_snapshot(data: Snapshot, piece: Piece, transport: Transport, course: Course, *, edited: bool) -> Stored:
@@ -91,6 +93,7 @@ def resume(stored: Stored, transport: Transport, course: Course, then: float) ->
     course.anchor = stored.anchor and Anchor(stored.anchor.quarter, then + stored.anchor.time)
     course.set_tempo(stored.tempo)
     course.actions.resume(stored.pending)
+    course.backing.sounding = stored.sounding
     course.streams.show(stored.place.event)
 
 
@@ -111,7 +114,7 @@ def _checked(data: Snapshot, piece: Piece, course: Course) -> Stored:
     events, cursors = range(len(piece.score.events)), range(len(piece.cues) + 1)
     crossings = {crossing.jump[:2]: crossing for crossing in course.progress.routes.crossings}
     ledger = Ledger(
-        {crossings[source, target]: int(times) for source, target, times in data["taken"]},
+        Passes({crossings[source, target]: int(times) for source, target, times in data["taken"]}),
         {int(visit): int(bits, 16) for visit, bits in data["fired"]},
     )
     origin, anchor, tempo = data["origin"], data["anchor"], _number(data["tempo"])
@@ -129,6 +132,7 @@ def _checked(data: Snapshot, piece: Piece, course: Course) -> Stored:
         min(max(tempo, TEMPO_LIMITS_QPM[0]), TEMPO_LIMITS_QPM[1]),
         int(data["by_hand"], 16),
         [_pending(Pending(*each), piece) for each in data["pending"]],
+        {(_number(pitch), int(channel)) for pitch, channel in data.get("sounding", ())},
     )
 
 

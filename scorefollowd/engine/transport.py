@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from scorefollowd.config.piece import Piece
 from scorefollowd.engine.course import Course
-from scorefollowd.engine.ledger import Ledger
+from scorefollowd.engine.ledger import Ledger, Passes
 from scorefollowd.engine.outbox import Outbox
 from scorefollowd.engine.outline import NO_SECTION
 from scorefollowd.engine.progress import Place
@@ -133,7 +133,7 @@ class Transport:
     def _cues_behind(self) -> Iterator[int]:
         _, _, cursor, ledger = self._course.progress.place
         for number, cue in enumerate(self._piece.cues[:cursor]):
-            if cue.actions and (cue.only_pass is None or cue.only_pass <= ledger.pass_at(cue.quarter)):
+            if cue.actions and (cue.only_pass is None or cue.only_pass <= ledger.passes.at(cue.quarter)):
                 yield number
 
     def _rewind(self, *, cancel: bool = True) -> None:
@@ -143,7 +143,7 @@ class Transport:
         if cancel:
             course.actions.cancel()
         course.finished, course.section = False, NO_SECTION
-        course.progress.reset(Place(event, False, cursor, Ledger({}, {})))
+        course.progress.reset(Place(event, False, cursor, Ledger(Passes(), {})))
         course.set_tempo(self._piece.score.events[event].tempo)
         course.streams.reset()
         self._show(event, quarter)

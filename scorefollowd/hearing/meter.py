@@ -89,4 +89,5 @@ def _periodicity(frame: Samples) -> NDArray[np.float64]:
     lagged = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, 2 * _FRAME * _FINER)[: len(_LAGS)]
     energy = np.concatenate(([0], np.cumsum(frame * frame, dtype=np.float64)))
     overlapping = np.interp(_LAGS, _WHOLE_LAGS, energy[::-1] + energy[-1] - energy)
-    return 2 * _FINER * lagged / (overlapping + _TINY)
+    fit: NDArray[np.float64] = 2 * _FINER * lagged / (overlapping + _TINY)
+    return fit

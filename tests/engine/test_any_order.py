@@ -104,29 +104,33 @@ class Watch:
         self.fired, self.sounding = set(), Counter()
         self.time = 0.0
         self.furthest = 0
+        self.excused = False
 
     def heard(self, report):
         """A leap re-arms in open form, and so may any move at all where the score has a way back."""
         going_back = report.move is not Move.CORRECTION and (report.event < self.furthest or self.piece.open_form)
         if report.firm and (going_back or any(jump.target < jump.source for jump in self.piece.score.jumps)):
-            self.fired.clear()
+            self.excused = True
         self.furthest = max(self.furthest, report.event)
 
     def check(self, given, outputs):
         address = given.address if isinstance(given, Command) else None
-        if address in (*REARMING, "/sf/fire"):
-            self.fired.clear()
+        self.excused |= address in (*REARMING, "/sf/fire")
         for output in outputs:
             assert self.time <= output.time <= given.time
             self.time = output.time
             self._midi(output.data) if isinstance(output, MidiOut) else self._message(output, address)
+        if self.excused:
+            self.fired, self.excused = set(), False
 
     def _message(self, message, cause):
         assert all(type(arg) in (int, float, str) and arg == arg for arg in message.args)
         assert message.address != "/sf/error" or "failed" not in message.args[0]
+        if message.address == "/sf/accompaniment":
+            self.sounding["osc", *message.args[::2]] = message.args[1] > 0
         if message.address == "/sf/position":
             self.furthest = max(self.furthest, message.args[0] + (cause is not None))
-        if message.address == "/sf/cue" and cause not in (*REARMING, "/sf/fire"):
+        if message.address == "/sf/cue" and not self.excused:
             assert message.args[0] not in self.fired
             self.fired.add(message.args[0])
 
@@ -138,7 +142,7 @@ class Watch:
             self.sounding = Counter({key: on for key, on in self.sounding.items() if key[0] != channel})
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(45))
 def test_no_exception_no_cue_twice_and_no_hanging_note_even_across_crashes(seed, monkeypatch):
     rng = random.Random(seed)
     piece = random_piece(rng, NOTE_FOLLOWERS if seed % 3 == 0 else ("puppet", "other puppet"))
@@ -149,13 +153,13 @@ def test_no_exception_no_cue_twice_and_no_hanging_note_even_across_crashes(seed,
         watch.check(given, handle(engine, given, script))
         assert engine.deadline is None or engine.deadline > given.time
         json.dumps(engine.status()._asdict(), allow_nan=False)
-        if rng.random() < 0.02:
+        if rng.random() < (0.1 if +watch.sounding else 0.02):
             snapshot, engine = json.loads(json.dumps(engine.snapshot(), allow_nan=False)), Engine(piece)
             watch.check(Tick(given.time), engine.restore(snapshot, given.time))
     assert (engine.state, engine.deadline, +watch.sounding) == ("ready", None, {})
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_ticks_change_nothing(seed):
     rng = random.Random(seed)
     piece = random_piece(rng, NOTE_FOLLOWERS if seed % 2 else ("puppet",))

@@ -177,6 +177,11 @@ def test_a_free_section_may_lead_to_any_of_its_next_sections():
     assert cue_names(rig.play(0, 1, 2, 3) + rig.wait(10) + rig.play(5)) == ["top", "in", "out"]
 
 
+def test_a_repeat_within_a_free_section_is_no_way_out_of_it():
+    rig = Rig(plain_piece(cues=CADENZA_CUES, sections=CADENZA, jumps=[Jump(8, 4, "repeat")]))
+    assert cue_names(rig.play(*range(8), 4, 5, 4, 8)) == ["in", "out"]
+
+
 @pytest.mark.parametrize("running", [True, False])
 def test_going_to_a_free_section_begins_it(running):
     rig = Rig(make_piece(melody(TUNE), CADENZA_CUES, CADENZA, follower="puppet"), start=running)
