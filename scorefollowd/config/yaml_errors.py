@@ -14,6 +14,7 @@ _ADVICE = {
         'a ":" is out of place: check the indentation and the space after the ":" on the line before, '
         'and put text that holds ": " in quotes'
     ),
+    "nesting depth": "this is nested too deeply",
     "quoted scalar": "a quote is not closed",
     "',' or '}'": 'a "," or the closing "}" is missing',
     "',' or ']'": 'a "," or the closing "]" is missing',

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +19,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = {"cp1252": "Windows-1252", "mac-roman": "Mac Roman"}
+_MAC_ACCENTS = re.compile(rb"[\x81\x83\x86-\x8b\x8d-\x90\x98\x9a\x9d-\x9f]")
+"""Letters in Mac Roman that are rare signs, or nothing, in Windows-1252."""
+_WINDOWS_ACCENTS = re.compile(rb"[\xe0-\xff]")
 
 
 class Text(NamedTuple):
@@ -93,8 +96,9 @@ def decode_legacy(data: bytes) -> tuple[str, str]:
     strays = mixed.count("\ufffd")
     if len(mixed) - len(mixed.encode("ascii", "ignore")) - strays >= strays:
         return mixed, "UTF-8 without its stray bytes"
-    readings = [(data.decode(codec, "replace"), name) for codec, name in _CODE_PAGES.items()]
-    return max(readings, key=lambda reading: sum(letter.islower() for letter in reading[0] if letter > "\x7f"))
+    if _MAC_ACCENTS.search(data) and not _WINDOWS_ACCENTS.search(data):
+        return data.decode("mac-roman"), "Mac Roman"
+    return data.decode("cp1252", "replace"), "Windows-1252"
 
 
 def _tidied(text: str) -> str:

@@ -67,7 +67,7 @@ def read_midi(data: bytes) -> Notation:
         tuple(parts),
         tuple(_bars(midi, clock, end)),
         tuple(Tempo(stretch.quarter, round(stretch.qpm, 3)) for stretch in clock.stretches),
-        labels=tuple(sorted(_labels(midi, clock), key=lambda label: label.quarter)),
+        labels=tuple(sorted(_labels(midi, clock), key=lambda label: (label.quarter, label.name))),
         title=_name(midi.tracks[0]) if len(midi.tracks) == 1 or parts[0].track > 1 else "",
         warnings=("pitch bends and tuning messages are not applied: pitches are the note numbers",) * _retunes(midi),
         spreads=spreads,

@@ -157,6 +157,12 @@ def test_refusals_name_the_line_and_the_cause(line, cause):
         notation_of(f"NOTE C4 1 start\n{line}")
 
 
+@pytest.mark.parametrize("encoding", ["cp1252", "mac-roman"])
+@pytest.mark.parametrize("label", ["Étude", "Flöte", "l\u2019été"])
+def test_western_code_pages_are_told_apart(encoding, label):
+    assert notation_of(f"NOTE C4 1 {label}".encode(encoding)).labels[0].name == label
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252", "mac-roman"])
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
 def test_encodings_and_line_ends(encoding, newline):
