@@ -6,8 +6,9 @@ from tempfile import TemporaryFile
 import numpy as np
 
 from scorefollowd.config.piece import Piece
+from scorefollowd.engine.routes import NEAR_QUARTERS
 from scorefollowd.rehearsal.hindsight.notes import NoteEvidence
-from scorefollowd.rehearsal.hindsight.passage import Passage, local_paces
+from scorefollowd.rehearsal.hindsight.passage import Passage, Visit, local_paces, with_unheard_placed
 from scorefollowd.rehearsal.hindsight.search import Evidence, Search, Timing
 from scorefollowd.rehearsal.hindsight.sound import Hearing, SoundEvidence
 from scorefollowd.rehearsal.hindsight.ways import Ways
@@ -16,6 +17,7 @@ from scorefollowd.rehearsal.played import Advance, Stage, hops_of, notes_of
 
 UNKNOWN_TEMPO_SPREAD = 0.7
 KNOWN_TEMPO_SPREAD = 0.3
+BRIDGE_RATIO = 1.5
 
 LivePath = Sequence[tuple[float, int]]
 """The follower's times and events. It only settles near ties, in the follower's favour."""
@@ -45,4 +47,23 @@ def align(ways: Ways, evidence: Evidence, live: LivePath, advance: Advance) -> l
     paces = [pace for passage in rough for pace in local_paces(passage)]
     timing = Timing(np.interp(times, known, paces), KNOWN_TEMPO_SPREAD)
     passages = Search(ways, evidence, timing, favoured).passages(lambda done: advance(0.5 + done / 2))
-    return [refined for passage in passages if (refined := evidence.refine(passage))]
+    return [refined for passage in _bridged(ways, passages) if (refined := evidence.refine(passage))]
+
+
+def _bridged(ways: Ways, passages: list[Passage]) -> list[Passage]:
+    """Joins passages where the player only dropped a little, or played something else for as long as is written."""
+    joined = passages[:1]
+    for after in passages[1:]:
+        before = joined[-1]
+        last, first = ways.state_of[before[-1].event], ways.state_of[after[0].event]
+        clock = (before[-1].written + np.cumsum(ways.seconds_on[last:first], dtype=np.float64)).tolist()
+        if clock:
+            expected = (clock[-1] - before[-1].written) * local_paces(before)[-1]
+            in_time = 1 / BRIDGE_RATIO < (after[0].time - before[-1].time) / max(expected, 1e-3) < BRIDGE_RATIO
+            if in_time or ways.events[first].quarter - ways.events[last].quarter <= NEAR_QUARTERS:
+                between = [Visit(ways.indexes[last + 1 + n], 0.0, at, heard=False) for n, at in enumerate(clock[:-1])]
+                later = [visit._replace(written=visit.written + clock[-1]) for visit in after]
+                joined[-1] = with_unheard_placed(before + between + later)
+                continue
+        joined.append(after)
+    return joined

@@ -104,11 +104,13 @@ class SoundEvidence:
         return Step(stay, self._enter[row], 0.0, min(0.0, float(stay.min()) + AWAY_COST))
 
     def refine(self, passage: Passage) -> Passage:
-        """Notes which pitches of each event never sounded."""
+        """Notes which pitches of each event never sounded, and drops silent events from the ends."""
         starts = np.searchsorted(self.times, [visit.time for visit in passage])
         refined = []
         for visit, start, end in zip(passage, starts, [*starts[1:], starts[-1]], strict=True):
             _, sounding = self._hearing.frames(int(start), min(_CHUNK_FRAMES, max(int(end - start), _YOUNG_FRAMES)))
             strongest = sounding.max(axis=0)[_rows(self._ways.events[self._ways.state_of[visit.event]].pitches)]
-            refined.append(visit._replace(missing=tuple(np.flatnonzero(strongest < NOTE_HEARD).tolist())))
-        return refined
+            faint = strongest < NOTE_HEARD
+            refined.append(visit._replace(heard=not faint.all(), missing=tuple(np.flatnonzero(faint).tolist())))
+        heard = [number for number, visit in enumerate(refined) if visit.heard]
+        return refined[heard[0] : heard[-1] + 1] if heard else []

@@ -120,7 +120,7 @@ def _run(piece: Piece, run: Run, number: int) -> Iterator[str]:
     def bar(event: int) -> int:
         return piece.score.bar_and_beat(piece.score.quarters[event])[0]
 
-    kind = "Audio" if run.audio else "Notes"
+    kind = "Audio" if run.audio else "MIDI"
     yield f'<section id="take{number}"><h2>Take {number} <small>{escape(run.name)}</small></h2>'
     yield f"<p>{kind}, {clock_text(run.seconds)} long. {escape(run.source)}</p>"
     if not run.passages:
@@ -176,12 +176,12 @@ def _traps(piece: Piece) -> Iterator[str]:
 
 def _footer(runs: Sequence[Run]) -> str:
     limits = " and ".join(
-        f"{ON_TIME_S[audio] * 1000:.0f} ms for {'audio' if audio else 'notes'}"
+        f"{ON_TIME_S[audio] * 1000:.0f} ms for {'audio' if audio else 'MIDI'}"
         for audio in sorted({run.audio for run in runs})
     )
     meanings = " ".join(f"{_symbol(outcome)} {outcome.capitalize()}: {text}." for outcome, text in _MEANINGS.items())
     return (
-        f"<footer><p>{_symbol('on time')} On time: within {limits} of the cue's note. {meanings}</p>"
+        f"<footer><p>{_symbol('on time')} On time: as near to the cue's note as {limits}. {meanings}</p>"
         "<p>The player's path is worked out from the whole take, after the event. It is usually right, but it is "
         "an estimate too: where it surprises you, listen to the take at the time given.</p></footer>"
     )

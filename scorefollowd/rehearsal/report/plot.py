@@ -23,8 +23,11 @@ SYMBOLS = {
     "not timed": "\u25cb",
 }
 TIMING_RANGE_S = 0.5
+UNPAIRED = ("missed", "stray")
 _LEFT, _RIGHT, _TITLE, _GAP = 64, 16, 22, 12
 _TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 3600, 36_000)
+_BAR_STEPS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 1_000_000)
+_TICK_PIXELS = 22
 _MOST_NAMED = 12
 
 Point = tuple[float, float]
@@ -115,7 +118,8 @@ def _place_panel(piece: Piece, run: Run, start: float, end: float, height: int) 
     low = max((bar.quarter for bar in score.bars if bar.quarter <= low), default=low)
     high = max(high, low + 4)
     bars = [bar for bar in score.bars if low <= bar.quarter <= high]
-    ticks = [(bar.quarter, f"bar {bar.number}") for bar in bars[:: max(1, ceil(len(bars) * 26 / height))]]
+    every = next(step for step in _BAR_STEPS if len(bars) / step <= height / _TICK_PIXELS)
+    ticks = [(bar.quarter, f"bar {bar.number}") for bar in bars if bar.number % every == 0]
 
     def draw(scale: Scale) -> Iterator[str]:
         yield from (scale.steps(line, line[-1][0] + 0.5, "player") for line in played)
@@ -136,13 +140,17 @@ def _place_panel(piece: Piece, run: Run, start: float, end: float, height: int) 
 
 
 def _timing_panel(piece: Piece, run: Run) -> Panel:
+    beyond = 1.8 * TIMING_RANGE_S
+
     def draw(scale: Scale) -> Iterator[str]:
         for verdict in sorted(run.verdicts, key=lambda verdict: verdict.outcome != "on time"):
             error = min(TIMING_RANGE_S, max(-TIMING_RANGE_S, verdict.error or 0.0))
-            yield _mark(piece, verdict, scale.x(verdict.time), scale.y(error))
+            yield _mark(
+                piece, verdict, scale.x(verdict.time), scale.y(beyond if verdict.outcome in UNPAIRED else error)
+            )
 
-    ticks = [(-TIMING_RANGE_S, "early"), (0.0, "on time"), (TIMING_RANGE_S, "late")]
-    return Panel(f"Cues, to {TIMING_RANGE_S:g} s either way", 90, -TIMING_RANGE_S, TIMING_RANGE_S, ticks, draw)
+    ticks = [(-TIMING_RANGE_S, "early"), (0.0, "on time"), (TIMING_RANGE_S, "late"), (beyond, "wrong")]
+    return Panel(f"Cues, to {TIMING_RANGE_S:g} s either way", 100, -TIMING_RANGE_S, beyond, ticks, draw)
 
 
 def _tempo_panel(piece: Piece, run: Run) -> Panel:
