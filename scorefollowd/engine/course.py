@@ -6,6 +6,7 @@ from typing import NamedTuple
 from scorefollowd.config.piece import Piece
 from scorefollowd.engine.actions import Actions
 from scorefollowd.engine.backing import Backing
+from scorefollowd.engine.carry_on import CarryOn
 from scorefollowd.engine.followers import Followers
 from scorefollowd.engine.outbox import Outbox
 from scorefollowd.engine.outline import NO_SECTION, Outline
@@ -40,6 +41,7 @@ class Course:
         self.backing = Backing(piece, out)
         self.streams = Streams(piece.score, out, audio)
         self.followers = Followers(piece, audio, out, self._place_follower)
+        self.carry_on = CarryOn(piece)
         self.section = NO_SECTION
         self.anchor: Anchor | None = None
         self.onset = 0.0
@@ -57,6 +59,8 @@ class Course:
         if self.free:
             self._take_in_free_section(report)
             return
+        if report.firm and self.carry_on.doubts(report.event):
+            report = report._replace(firm=False)
         place = self.progress.place
         moved = report.firm and (report.event != place.event or not place.begun)
         if (moved or report.lost) and (free := self._free_section_reached(report)) is not None:
@@ -113,6 +117,7 @@ class Course:
 
     def stand_still(self) -> None:
         self.anchor, self.lost, self.deadline = None, False, inf
+        self.carry_on.forget()
         self.backing.halt()
 
     def plan(self) -> None:

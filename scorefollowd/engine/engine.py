@@ -159,6 +159,8 @@ class Engine:
 
     def _hear_note(self, pitch: float, velocity: int) -> None:
         if self._following and not self.audio:
+            if velocity:
+                self._course.carry_on.hear(pitch, self._out.now)
             self._take_and_show(self._course.followers.hear_note(pitch, velocity, self._out.now), always=velocity > 0)
 
     def _hear_sent_note(self, pitch: float, velocity: int) -> None:

@@ -150,7 +150,11 @@ class Transport:
 
     def _move(self, destination: Destination, *, rearm: bool) -> None:
         course = self._course
+        left, begun, _, _ = course.progress.place
         course.stand_still()
+        a_little_back = destination.event <= left and course.progress.routes.back(left, destination.event).near
+        if rearm and begun and a_little_back and not self._audio:
+            course.carry_on.watch(left)
         course.finished = False
         course.carry_tempo_to(destination.event)
         course.progress.put(destination.event, destination.cursor, self._out.now, rearm=rearm)

@@ -5,7 +5,7 @@ import pytest
 
 from scorefollowd.followers.protocol import Move
 from scorefollowd.score.notation import Jump, Note
-from tests.support.pieces import cue, cue_names, make_piece, melody, section
+from tests.support.pieces import cue, cue_names, cue_on_every_event, make_piece, melody, section
 from tests.support.puppet import Puppet, Rig, args_of, events_of, plain_piece
 
 SPARSE = [cue("a", 4), cue("12", 8), cue("big bell", 12), cue("between", 17.5), cue("far", 40)]
@@ -84,6 +84,26 @@ def test_a_goto_just_behind_a_player_who_carries_on_doubles_nothing(move, played
     rig.send("/sf/goto", "bar", 3)
     rig.report(found_at, move)
     assert events_of(rig.outputs) == list(range(found_at + 1))
+
+
+@pytest.mark.parametrize(
+    ("pitches", "gap", "fired"),
+    [
+        ((60, 67, 69, 71, 72, 74), 0.5, [4, 5, 6, 7, 8, 9]),
+        ((60, 62, 64, 65), 0.5, [0, 1, 2, 3]),
+        ((60,), 5, [0]),
+        ((67, 69, 71, 72, 74), 5, [4, 5, 6, 7, 8, 9]),
+    ],
+    ids=["plays on", "starts again at once", "starts again after a break", "plays on after a break"],
+)
+def test_a_note_that_fits_both_the_goto_and_the_music_under_way_waits_for_the_next(pitches, gap, fired):
+    notation = melody([60, 62, 64, 65, 60, 67, 69, 71, 72, 74, 76])
+    rig = Rig(make_piece(notation, cue_on_every_event(notation)))
+    for pitch in (60, 62, 64, 65):
+        rig.note(pitch)
+    rig.send("/sf/goto", "bar", 1)
+    rig.wait(gap - 0.5)
+    assert events_of([output for pitch in pitches for output in rig.note(pitch)]) == fired
 
 
 def test_goto_the_top_of_a_repeat_that_the_follower_missed_is_the_second_pass():
