@@ -158,7 +158,7 @@ def test_refusals_name_the_line_and_the_cause(line, cause):
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "mac-roman"])
-@pytest.mark.parametrize("label", ["Étude", "Flöte", "l\u2019été"])
+@pytest.mark.parametrize("label", ["Étude", "Flöte", "d\u2019après"])
 def test_western_code_pages_are_told_apart(encoding, label):
     assert notation_of(f"NOTE C4 1 {label}".encode(encoding)).labels[0].name == label
 
