@@ -21,6 +21,7 @@ _BYTE_ORDER_MARKS = (
 )
 _MAC_ACCENTS = re.compile(rb"[\x81\x83\x86-\x8b\x8d-\x90\x98\x9a\x9d-\x9f]")
 """Letters in Mac Roman that are rare signs, or nothing, in Windows-1252."""
+_STRAY_BYTE = re.compile("[\\udc80-\\udcff]")
 _WINDOWS_ACCENTS = re.compile(rb"[\xe0-\xff]")
 
 
@@ -92,10 +93,10 @@ def decode_legacy(data: bytes) -> tuple[str, str]:
 
     A file that is mostly UTF-8, with a few bytes pasted in from elsewhere, keeps its UTF-8.
     """
-    mixed = data.decode(errors="replace")
-    strays = mixed.count("\ufffd")
+    escaped = data.decode(errors="surrogateescape")
+    mixed, strays = _STRAY_BYTE.subn(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), escaped)
     if len(mixed) - len(mixed.encode("ascii", "ignore")) - strays >= strays:
-        return mixed, "UTF-8 without its stray bytes"
+        return mixed, "UTF-8 with some Windows-1252"
     if _MAC_ACCENTS.search(data) and not _WINDOWS_ACCENTS.search(data):
         return data.decode("mac-roman"), "Mac Roman"
     return data.decode("cp1252", "replace"), "Windows-1252"

@@ -107,8 +107,8 @@ def test_curly_quotes_are_quotes(load):
 
 
 def test_a_stray_byte_does_not_garble_the_rest(load):
-    piece = load("score: duo.xml\ntitle: Flûte\n# ".encode() + b"\xe9")
-    assert piece.title == "Flûte" and "line 3: not UTF-8" in piece.warnings[0]
+    piece = load("score: duo.xml\ntitle: Flûte ".encode() + b"\xe9")
+    assert piece.title == "Flûte é" and "line 2: not UTF-8" in piece.warnings[0]
 
 
 def test_marks(load):
