@@ -30,15 +30,15 @@ _PIECE = """\
 # Remove the # before a setting to use it.
 
 score: {score}   # relative to this file
-# title: My piece                # shown to the operator; by default the score's
+#title: My piece                 # shown to the operator; by default the score's
 
 input:
   kind: midi                     # midi, audio (a microphone) or osc (notes sent by your patch)
-# instrument: flute              # for audio: piano, voice, violin, clarinet, ensemble, orchestra...
-# tuning: 442                    # Hz of A4
-# transpose: 0                   # semitones from the score's sounding pitch to what is played
-# tempo: {tempo:<22g} # quarters a minute at the start
-# form: open                     # the player may take the passages in any order
+#instrument: flute               # for audio: piano, voice, violin, clarinet, ensemble, orchestra...
+#tuning: 442                     # Hz of A4
+#transpose: 0                    # semitones from the score's sounding pitch to what is played
+#tempo: {tempo:<24g} # quarters a minute at the start
+#form: open                      # the player may take the passages in any order
 {follow}
 # A cue sends /sf/cue and then its actions. In Pd and Max an action to /bell/note reaches [receive /bell/note].
 # Places: {{bar: 3, beat: 2}}, {{label: B}}, {{quarter: 9}} or {{event: 14}}. This score has bars {bars}.
@@ -54,10 +54,10 @@ cues:
 #    at: {{bar: {last_bar}}}
 #    missed: skip                # if the player leaves it out, do not fire it late
 
-# sections:
+#sections:
 #  - {{name: ending, at: {{bar: {last_bar}}}}}   # add `free: true` for an improvised one
 
-# marks:
+#marks:
 #  - {{at: {first}, wait: true}}   # never passed until it is heard
 """
 
@@ -74,7 +74,7 @@ def piece_text(score_path: str, notation: Notation) -> str:
         score=json.dumps(score_path, ensure_ascii=False),
         tempo=round(score.events[first].tempo, 1),
         follow=_follow(notation, parts),
-        bars=f"{score.bars[0].number} to {score.bars[-1].number}",
+        bars=f"{score.bars[0].number} to {score.bar_and_beat(score.events[-1].quarter)[0]}",
         cue=next(name for number in range(1, len(taken) + 2) if (name := f"bells{number}") not in taken),
         first=f"{{bar: {bar}, beat: {beat:g}}}" if plain else f"{{event: {first}}}",
         last_bar=score.bar_and_beat(score.events[score.sounding[-1]].quarter)[0],
@@ -90,8 +90,8 @@ def _follow(notation: Notation, parts: list[int]) -> str:
     tracks = {notation.parts[part].track: notation.parts[part].name for part in parts}
     if len(tracks) < 2:
         return ""
-    listed = "".join(f"#   {track}: {''.join(filter(str.isprintable, name))}\n" for track, name in tracks.items())
+    listed = "".join(f"# track {track}: {''.join(filter(str.isprintable, name))}\n" for track, name in tracks.items())
     return (
         f"\n# All these are followed together, unless you choose what the player plays:\n{listed}"
-        f"# follow: {{tracks: [{min(tracks)}]}}\n"
+        f"#follow: {{tracks: [{min(tracks)}]}}\n"
     )

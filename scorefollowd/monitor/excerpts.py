@@ -17,11 +17,10 @@ QUARTERS_AHEAD = 40.0
 FARTHEST_SHEETS = 12
 
 
-def heading(piece: Piece, piece_names: list[str]) -> Json:
+def heading(piece: Piece) -> Json:
     return {
         "name": piece.name,
         "title": piece.title or piece.name,
-        "pieces": piece_names,
         "tempo": piece.score.events[0].tempo,
         "lastBar": piece.score.bars[-1].number,
         "cueCount": len(piece.cues),

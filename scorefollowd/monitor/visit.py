@@ -43,6 +43,7 @@ class Visit:
         self._daemon = daemon
         self._watch = watch
         self._engine: Engine | None = None
+        self._piece_names: list[str] = []
         self._sheets: set[int] = set()
         self._cues_sent = 0
         self._sound_sent = 0
@@ -80,7 +81,9 @@ class Visit:
         }
         if engine is not self._engine:
             self._engine, self._sheets, self._cues_sent = engine, set(), 0
-            frame["piece"] = excerpts.heading(piece, self._daemon.piece_names)
+            frame["piece"] = excerpts.heading(piece)
+        if (names := self._daemon.piece_names) != self._piece_names:
+            frame["pieces"] = self._piece_names = names
         return frame | self._missing_part(piece, status.quarter)
 
     def _new_sounds(self, now: float) -> list[Sound]:

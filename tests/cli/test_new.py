@@ -66,7 +66,7 @@ def test_every_commented_setting_works_once_uncommented(tmp_path):
     assert run("new", tmp_path, "--score", tmp_path / "duet.musicxml") == 0
     path = tmp_path / "duet.yaml"
     assert "Cello" in path.read_text()
-    path.write_text(re.sub(r"^#(?: (?=[a-z]+:)|(?=  - |    ))", "", path.read_text(), flags=re.M))
+    path.write_text(re.sub(r"^#(?=[a-z]|  )", "", path.read_text(), flags=re.M))
     piece = load_piece(path)
     assert (piece.title, piece.tuning, piece.instrument.name, piece.open_form) == ("My piece", 442, "flute", True)
     assert (len(piece.cues), len(piece.sections)) == (2, 1)

@@ -1,4 +1,4 @@
-"""Max does not run here, so its patches are checked against the object reference at docs.cycling74.com."""
+"""Max cannot run in CI, so its patches are checked by their structure, against a table of its built-in objects."""
 
 import json
 import re
@@ -94,7 +94,7 @@ def patcher(request):
     return request.param
 
 
-def test_every_object_is_built_in_and_has_its_documented_inlets_and_outlets(patcher):
+def test_every_object_is_built_in_and_has_the_right_inlets_and_outlets(patcher):
     assert patcher["fileversion"] == 1
     assert len(boxes(patcher)) == len(patcher["boxes"])
     for box in boxes(patcher).values():

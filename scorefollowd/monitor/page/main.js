@@ -16,6 +16,7 @@ let piece = null;
 
 function receive(frame) {
   if (frame.piece) panels.piece = piece = new Piece(frame.piece);
+  if (frame.pieces) panels.pieceNames = frame.pieces;
   piece.add(frame);
   showFrame(frame, piece);
   controls.showStatus(frame.status);

@@ -6,6 +6,7 @@ import { guard } from "./hold.js";
 const MOST_CHOICES = 60;
 
 export class Panels {
+  pieceNames = [];
   #link;
   #piece = null;
 
@@ -43,7 +44,7 @@ export class Panels {
 
   openPieces() {
     this.#open("pieces");
-    const buttons = this.#piece.pieces.map((name) => {
+    const buttons = this.pieceNames.map((name) => {
       const button = choice(name, name === this.#piece.name ? "loaded" : "");
       guard(button, "Keep holding the piece to load it.", () => {
         this.#link.order("load", name);
@@ -52,7 +53,7 @@ export class Panels {
       return button;
     });
     byId("piece-choices").replaceChildren(...buttons);
-    buttons[this.#piece.pieces.indexOf(this.#piece.name)]?.focus();
+    buttons[this.pieceNames.indexOf(this.#piece.name)]?.focus();
   }
 
   /** Moves through the choices of the open panel. Returns false if none is open. */

@@ -11,6 +11,7 @@ const LONG_BAR = 4;
 const QUIETEST_DB = -60;
 const HOT_DB = -6;
 const METER_FALL_PER_S = 1.5;
+const MOST_NOTICES = 2;
 const HINT_MS = 4000;
 const INPUTS = { midi: "MIDI", audio: "Audio", osc: "OSC notes" };
 const STATES = {
@@ -39,8 +40,7 @@ export function showFrame(frame, piece) {
   showPlace(frame.status, piece);
   showCues(frame, piece);
   showInput(frame);
-  const notices = new Set([...frame.notices.slice(-2), frame.status.warning, performance.now() < hint.until && hint.text]);
-  showAlarm("notice", [...notices].filter(Boolean).join("\n"));
+  showNotices([...frame.notices, frame.status.warning, performance.now() < hint.until && hint.text].filter(Boolean));
 }
 
 export function showLink(link) {
@@ -114,7 +114,13 @@ function showInput({ input, status, sounds, time }) {
   show("level-text", audio && input.ok ? `${Math.round(Math.max(-99, status.level))} dB` : "");
   const dropouts = input.overruns && `${input.overruns} ${input.overruns === 1 ? "dropout" : "dropouts"}`;
   show("input-name", [INPUTS[input.kind], dropouts, input.kind !== "osc" && input.device].filter(Boolean).join(" · "));
-  showAlarm("down", input.ok ? "" : `The input is down. You can still fire cues by hand.\n${input.detail}`);
+  showAlarm("down", input.ok ? "" : `The input is down${input.detail && ": "}${input.detail}.\nYou can still fire cues by hand.`);
+}
+
+/** Of notices that differ only in their numbers, the latest stands for all. */
+function showNotices(texts) {
+  const latest = new Map(texts.map((text) => [text.replace(/\d+/g, ""), text]));
+  showAlarm("notice", [...latest.values()].slice(-MOST_NOTICES).join("\n"));
 }
 
 function showAlarm(id, text) {
