@@ -128,7 +128,7 @@ def test_a_midi_replay_imports_nothing_heavy(piece, midi):
 def test_audio_in_any_format_with_the_player_on_the_last_channel(run, piece, name, rate, channels):
     sound = flute(rate)
     soundfile.write(piece.with_name(name), np.column_stack([0 * sound] * (channels - 1) + [sound]), rate)
-    fired = cues_in(run(piece, piece.with_name(name), "--json"))
+    fired = cues_in(run(piece, piece.with_name(name), "--json", "--follower", "voice"))
     assert fired == [(cue, pytest.approx(onset + 0.1, abs=0.11)) for cue, onset in zip(NAMES, ONSETS, strict=True)]
 
 
