@@ -22,7 +22,10 @@ from scorefollowd.score.model import Score
 
 LOOKAHEAD_EVENTS = 8
 LONGEST_RISE_S = 2.0
-EXTRA_PENALTY_GROWTH = 0.5
+MOST_UNMATCHED = 6.0
+EASILY_MISSED_SHARE = 2 / 3
+"""Of the skip penalty, for a note too short to be ongoing, and again for one too close to the last to end it."""
+EXTRA_PENALTY_GROWTH = 0.75
 """Each note left unmatched lately adds this share to the penalty for leaving the next one."""
 
 
@@ -32,8 +35,8 @@ class VoiceSettings(Settings):
     rises: tuple[Rise, ...] = Field(RISES, min_length=1, max_length=8)
     off_level: float = Field(DEFAULT_RANGE_DB, ge=6, le=90)
     tolerance: float = Field(1.0, gt=0, le=12)
-    skip_penalty: float = Field(0.9, ge=0, le=100)
-    extra_penalty: float = Field(0.75, ge=0, le=100)
+    skip_penalty: float = Field(1.25, ge=0, le=100)
+    extra_penalty: float = Field(1.0, ge=0, le=100)
     rest_time: float = Field(0.3, ge=0.02, le=10)
     rest_skip_penalty: float = Field(0.0, ge=0, le=100)
     rest_extra_penalty: float = Field(0.0, ge=0, le=100)
@@ -59,6 +62,13 @@ class VoiceFollower(MatchingFollower[VoiceSettings]):
     def configure(self, settings: Settings) -> None:
         super().configure(settings)
         self._pitch.level.range_db = self.settings.off_level
+        self._listen_afresh()
+
+    def resume(self, event: int, onset: float, time: float, tempo: float) -> None:
+        super().resume(event, onset, time, tempo)
+        self._listen_afresh()
+
+    def _listen_afresh(self) -> None:
         self._attacks = AttackDetector(self.settings.rises)
         self._notes = SungNoteDetector(self.settings.steady_time, self.settings.excursion)
 
@@ -79,8 +89,10 @@ class VoiceFollower(MatchingFollower[VoiceSettings]):
     def hear_reading(self, reading: Reading, time: float) -> list[Report]:
         attack = self._attacks.feed(reading.power, reading.sounding)
         note = self._notes.feed(reading, attack, time)
-        self._attacked |= attack
-        reports = list(self.hear_note(note.pitch, 1, note.onset)) if note else []
+        self._attacked |= attack and not self.sounded_before_handover(time)
+        reports: list[Report] = []
+        if note and not self.sounded_before_handover(note.onset):
+            reports += self.hear_note(note.pitch, 1, note.onset)
         if self.entrance is None:
             self._hear_rest(reading, time)
             reports += self._trigger(reading.pitch, time) if reading.pitch is not None else []
@@ -95,7 +107,7 @@ class VoiceFollower(MatchingFollower[VoiceSettings]):
         penalty = 0.0 if excused else self.settings.extra_penalty * (1 + EXTRA_PENALTY_GROWTH * self._unmatched)
         if best is None or best[0] <= -penalty:
             if not excused:
-                self._unmatched += 1
+                self._unmatched = min(MOST_UNMATCHED, self._unmatched + 1)
                 self.reporter.judge(0)
             return self.reporter.stay()
         worth, events = best
@@ -113,7 +125,9 @@ class VoiceFollower(MatchingFollower[VoiceSettings]):
                 if self._rest_after(before) and not (count == 1 and self._resting):
                     cost += self.settings.rest_skip_penalty
                 error = min(abs(pitch - written) for written in self._pitches(event))
-                yield 1 - error / self.settings.tolerance - cost, [step.event for step in path[:count]]
+                value = 1 - error / self.settings.tolerance
+                if value > 0 or not self.score.events[event].wait:
+                    yield value - cost, [step.event for step in path[:count]]
                 cost, before = cost + self._skip_penalty(event), event
 
     def _paths(self) -> Iterator[Path]:
@@ -121,7 +135,12 @@ class VoiceFollower(MatchingFollower[VoiceSettings]):
 
     def _skip_penalty(self, index: int) -> float:
         event = self.score.events[index]
-        return 0.0 if event.ignore or event.grace else self.settings.skip_penalty * event.weight
+        if event.ignore or event.grace:
+            return 0.0
+        short = event.length * 60 / event.tempo < self.settings.steady_time
+        before = self._pitches(index - 1) if index else ()
+        close = any(abs(pitch - event.pitches[-1]) <= self.settings.excursion / 2 for pitch in before)
+        return self.settings.skip_penalty * event.weight * EASILY_MISSED_SHARE ** (short + close)
 
     def _is_excused(self, pitch: float) -> bool:
         """Leaving a note unmatched is free if it is the present one over again, or part of a written ornament."""

@@ -47,4 +47,4 @@ def _kernel(frequency: float, frame_samples: int) -> Spectrum:
     window = np.hanning(length)
     wave = np.zeros(frame_samples, dtype=np.complex128)
     wave[-length:] = window / window.sum() * np.exp(2j * np.pi * frequency / RATE_HZ * np.arange(length))
-    return np.conj(np.fft.fft(wave)[: frame_samples // 2 + 1]) / frame_samples
+    return np.conj(np.fft.fft(wave, norm="forward")[: frame_samples // 2 + 1])

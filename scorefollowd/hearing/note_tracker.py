@@ -5,7 +5,7 @@ from math import log10
 from statistics import median
 from typing import NamedTuple
 
-from scorefollowd.hearing.attacks import AttackDetector
+from scorefollowd.hearing.attacks import AttackDetector, Rise
 from scorefollowd.hearing.level import DEFAULT_RANGE_DB
 from scorefollowd.hearing.pitch import PitchTracker
 from scorefollowd.hearing.signal import HOP_S, Samples
@@ -22,6 +22,8 @@ GAP_HOPS = 6
 """So long without a pitch ends the note."""
 SHORTEST_REPEAT_S = 0.1
 """An attack this soon after a note began is part of its beginning."""
+REPEAT_RISES = (Rise(3, 0.05), Rise(5, 0.1))
+"""What repeats a note. Steeper than a singer's onset, since vibrato in a live room makes the power beat."""
 WINDOW_LAG_S = 0.02
 
 
@@ -36,7 +38,7 @@ class TrackedNote(NamedTuple):
 class NoteTracker:
     def __init__(self, lowest: float, highest: float, tuning: float = 440.0) -> None:
         self._pitch = PitchTracker(lowest, highest, tuning)
-        self._attacks = AttackDetector()
+        self._attacks = AttackDetector(REPEAT_RISES)
         self._recent: deque[float] = deque(maxlen=OCTAVE_HOPS)
         self._held: deque[float] = deque(maxlen=CENTRE_HOPS)
         self._note: TrackedNote | None = None
@@ -45,6 +47,8 @@ class NoteTracker:
 
     def overhear(self, hop: Samples) -> None:
         self._pitch.overhear(hop)
+        self._recent.clear()
+        self._end(0.0)
 
     def feed(self, hop: Samples, time: float) -> list[TrackedNote]:
         reading = self._pitch.feed(hop)

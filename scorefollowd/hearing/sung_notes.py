@@ -1,7 +1,6 @@
 """Discrete notes from a singer's pitch and power (Puckette, 1995)."""
 
 from collections import deque
-from itertools import pairwise
 from typing import NamedTuple
 
 from scorefollowd.hearing.level import power_ratio
@@ -12,8 +11,7 @@ SHORTEST_NOTE_S = 0.08
 """Pitched for less than this, a sound between two onsets is a consonant or a click."""
 TAIL_DB = 15.0
 """So much softer than the note before it, a short sound is that note's release."""
-STILL_SEMITONES = 0.05
-"""From one hop to the next."""
+TURN_HOPS = 3
 
 
 class SungNote(NamedTuple):
@@ -60,8 +58,7 @@ class SungNoteDetector:
         pitches = self._pitches
         if len(pitches) != pitches.maxlen or max(pitches) - min(pitches) > self._excursion:
             return None
-        # Vibrato stands still at both its extremes; a scoop into the note never does, and is left out.
-        turns = [pitch for before, pitch in pairwise(pitches) if abs(pitch - before) <= STILL_SEMITONES] or pitches
+        turns = _turning_points(list(pitches)) or pitches
         self._on = (max(turns) + min(turns)) / 2
         self._unreported_onset = None
         onset = time - len(pitches) * HOP_S
@@ -74,3 +71,9 @@ class SungNoteDetector:
             return None
         is_tail = self._loudest.power < self._last_power * power_ratio(-TAIL_DB)
         return None if is_tail else SungNote(pitch, onset, ongoing=False)
+
+
+def _turning_points(pitches: list[float]) -> list[float]:
+    """Vibrato turns at both its extremes. A scoop into the note does not, and is left out."""
+    spans = (pitches[first : first + 2 * TURN_HOPS + 1] for first in range(len(pitches) - 2 * TURN_HOPS))
+    return [span[TURN_HOPS] for span in spans if span[TURN_HOPS] in (min(span), max(span))]

@@ -21,6 +21,7 @@ ENTRANCE_EVENTS = 8
 RESTART_EVENTS = 64
 """The same after a restart, during which the player went on unheard."""
 RESTART_GAP_S = 1.0
+HANDOVER_S = 0.06
 COMPASS_MARGIN_SEMITONES = 3
 
 OwnSettings = TypeVar("OwnSettings", bound=Settings)
@@ -38,6 +39,7 @@ class MatchingFollower(Follower, Generic[OwnSettings]):
         self.route = Route(score)
         self.reporter = Reporter(score)
         self.entrance: Entrance | None = None
+        self._resumed_at = float("-inf")
 
     @abstractmethod
     def place(self, time: float) -> None:
@@ -64,6 +66,7 @@ class MatchingFollower(Follower, Generic[OwnSettings]):
         self.reporter.restart(event, tempo)
         self.reporter.reach(event, onset)
         self.route.land(event)
+        self._resumed_at = time
         overdue = time - onset - self.score.events[event].length * 60 / tempo
         self.entrance = self._entrance([event + 1], RESTART_EVENTS) if overdue > RESTART_GAP_S else None
         self.place(onset)
@@ -80,6 +83,10 @@ class MatchingFollower(Follower, Generic[OwnSettings]):
         self.route.expect(attempt.events[0])
         self.place(attempt.played[0].time)
         return [report for note in attempt.played for report in self.match(*note)]
+
+    def sounded_before_handover(self, onset: float) -> bool:
+        """An ear that has just begun to listen takes the note under way for a new one."""
+        return onset < self._resumed_at + HANDOVER_S
 
     def compass(self) -> tuple[float, float]:
         """The pitches worth listening for."""
@@ -109,7 +116,7 @@ class TrackingFollower(MatchingFollower[OwnSettings]):
 
     def hear_audio(self, hop: "Samples", time: float) -> Sequence[Report]:
         for note in self._tracker.feed(hop, time):
-            if note.velocity:
+            if note.velocity and not self.sounded_before_handover(note.time):
                 self.reporter.lag_s = time - note.time
                 return self.hear_note(note.pitch, note.velocity, time)
         return ()

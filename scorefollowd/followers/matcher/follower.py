@@ -42,6 +42,10 @@ class _Delayed(NamedTuple):
 class MatcherFollower(TrackingFollower[MatcherSettings]):
     settings_model = MatcherSettings
 
+    _main: Matcher
+    _second: Matcher | None
+    _branches: list[_Branch]
+
     def __init__(self, score: Score, piece: Piece, settings: Settings) -> None:
         super().__init__(score, piece, settings)
         self._vectors = Vectors(score, self.settings.unplayed)
@@ -187,7 +191,7 @@ class MatcherFollower(TrackingFollower[MatcherSettings]):
         row = search(self._recent, self._vectors, max(0, here))
         if row is None or row == here:
             return []
-        if not self.piece.open_form and float("inf") in self._vectors.weights[here + 1 : row - SEARCH_EVENTS + 1]:
+        if not self.piece.open_form and float("inf") in self._vectors.weights[here + 1 : row]:
             return []
         nearby = abs(row - here) <= self.settings.window
         self._move = Move.LEAP if not nearby else Move.ONWARD if row > here else Move.CORRECTION
@@ -198,8 +202,8 @@ class MatcherFollower(TrackingFollower[MatcherSettings]):
 
     def _restart(self, row: int) -> None:
         self._main = Matcher(row)
-        self._second: Matcher | None = None
-        self._branches: list[_Branch] = []
+        self._second = None
+        self._branches = []
 
     def _matchers(self) -> list[Matcher]:
         return [self._main, *(branch.matcher for branch in self._branches), *filter(None, [self._second])]

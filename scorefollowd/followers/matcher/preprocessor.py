@@ -10,6 +10,8 @@ NEAR_END_SHARE = 0.3
 """The note after an ornament ends it if it comes within this share of the ornament's length of its time."""
 SPREAD_SHARE = 0.5
 """A chord's own notes join it until this share of the time to the next event has gone."""
+SLOW_CHORD_FACTOR = 3
+"""The notes of the very chord that is awaited may be this many times `chord_time` apart."""
 _ANY_PITCH = ORNAMENT - 1
 
 
@@ -35,7 +37,7 @@ class Preprocessor:
         self._played = 0
         self._last_note = float("-inf")
         self._chord: set[int] = set()
-        """What the matched event still lacks."""
+        """The keys that the matched event still lacks."""
         self._chord_vector = self._next_vector = 0
         self._chord_until = float("-inf")
         self._struck: set[int] = set()
@@ -75,6 +77,9 @@ class Preprocessor:
         close = time - self._last_note <= settings.chord_time
         if key in self._chord:
             return close or time <= self._chord_until
+        if not self._chord_vector and not close:
+            completes = bool(self._played and not bit & self._played and not (bit | self._played) & ~self._next_vector)
+            return completes and time - self._last_note <= SLOW_CHORD_FACTOR * settings.chord_time
         moves_on = bool(self._chord_vector and bit & self._next_vector)
         return close and not moves_on and key not in self._struck
 

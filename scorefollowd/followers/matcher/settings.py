@@ -7,7 +7,7 @@ from scorefollowd.followers.protocol import Settings
 
 class MatcherSettings(Settings):
     window: int = Field(21, ge=3, le=201)
-    chord_time: float = Field(0.07, ge=0, le=1)
+    chord_time: float = Field(0.05, ge=0, le=1)
     delay: float = Field(0.1, ge=0, le=2)
     skip_cost: float = Field(0.5, ge=0, le=10)
     unplayed: tuple[int, ...] = Field((0, 0, 1, 1, 2), min_length=1, max_length=12)

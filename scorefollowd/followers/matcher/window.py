@@ -15,7 +15,9 @@ class Matcher:
         self.row = row
         """The last one matched; at first, the one before the awaited row."""
         self.best = rating
-        self._before = self._column = dict.fromkeys(range(row - slack, row + 1), rating)
+        self._column = dict.fromkeys(range(row - slack, row + 1), rating)
+        self._before: dict[int, float] = {}
+        """Empty until an event begins: the rest of the chord under way is not for a new matcher."""
 
     def window(self, size: int, rows: int) -> range:
         return range(max(0, self.row + 1 - size // 2), min(rows, self.row + 2 + size // 2))
@@ -25,6 +27,8 @@ class Matcher:
 
     def hear(self, played: int, vectors: Vectors, settings: MatcherSettings) -> bool:
         """Rate the compound event as it now stands. True if it gives a better match than any so far."""
+        if not self._before:
+            return False
         window = self.window(settings.window, len(vectors.written))
         before, improved = self._before, False
         diagonal = above = before.get(window.start - 1, _NEVER)

@@ -13,6 +13,7 @@ from pydantic import Field
 
 from scorefollowd.config.piece import Piece
 from scorefollowd.followers.common.matching import TrackingFollower
+from scorefollowd.followers.common.route import Path
 from scorefollowd.followers.openform.records import Match, Records
 from scorefollowd.followers.protocol import Move, Report, Settings
 from scorefollowd.score.model import Score
@@ -42,6 +43,8 @@ class _Run:
 
 class OpenFormFollower(TrackingFollower[OpenFormSettings]):
     settings_model = OpenFormSettings
+
+    _run: _Run
 
     def __init__(self, score: Score, piece: Piece, settings: Settings) -> None:
         super().__init__(score, piece, settings)
@@ -112,7 +115,7 @@ class OpenFormFollower(TrackingFollower[OpenFormSettings]):
         records = self._records
         event = records.events[note]
         unplayed = [records.pitches[other] for other in records.notes_of(event)]
-        for pitch in reversed(self._played[-self._strays :]):
+        for pitch in reversed(self._played[-self._strays - 1 :]):
             if pitch not in unplayed:
                 previous = records.notes_of(event).start - 1
                 earlier = records.events[max(0, previous)]
@@ -125,15 +128,19 @@ class OpenFormFollower(TrackingFollower[OpenFormSettings]):
 
     def _line(self) -> dict[int, list[int]]:
         """The events that would continue the run, likeliest first, each with the events on the way to it."""
-        paths = [[step.event for step in path] for path in self.route.paths(lambda path: len(path) >= LINE_EVENTS)]
+        paths = [[step.event for step in path] for path in self.route.paths(self._spans_line)]
         line: dict[int, list[int]] = {}
-        for count in range(1, LINE_EVENTS + 1):
+        for count in range(1, max(map(len, paths), default=0) + 1):
             for path in paths:
                 line.setdefault(path[:count][-1], path[:count])
         event = self.route.event
         if event is None or len(self._records.notes_of(event)) == 1:
             return line
         return {event: []} | line
+
+    def _spans_line(self, path: Path) -> bool:
+        wanted = 1 if self.piece.open_form and self._at_break() else LINE_EVENTS
+        return sum(not self.score.events[step.event].ignore for step in path) >= wanted
 
     def _line_from(self, note: int) -> list[int]:
         events = self._records.events
@@ -144,6 +151,11 @@ class OpenFormFollower(TrackingFollower[OpenFormSettings]):
                 break
             line.append(events[note])
         return line
+
+    def _at_break(self) -> bool:
+        """After a rest, a note that is not the next one more likely opens another fragment."""
+        event = self.route.event
+        return event is not None and self.score.next_sounding(event + 1) != event + 1
 
     def _awaits_mark(self) -> bool:
         return any(self.score.events[event].wait for event in self._line() if event != self.route.event)

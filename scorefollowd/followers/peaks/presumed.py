@@ -42,4 +42,4 @@ def presumed_peaks(seconds: NDArray[np.float64], totals: NDArray[np.float64], th
     last = np.searchsorted(seconds, seconds + THRESHOLD_SPAN_S, side="right")
     means = (sums[last] - sums[first]) / np.maximum(1, counts[last] - counts[first])
     greatest = np.array([totals[begin:end].max() for begin, end in zip(first, last, strict=True)])
-    return seconds[(totals > 0) & (totals >= np.minimum(threshold * means, greatest))]
+    return np.extract((totals > 0) & (totals >= np.minimum(threshold * means, greatest)), seconds)

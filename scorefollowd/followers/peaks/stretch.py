@@ -80,7 +80,7 @@ def _template(peaks: Floats, grid: Floats) -> Floats | None:
         return None
     template: Floats = np.exp(-0.5 * ((grid[:, None] - peaks[first:last]) / PEAK_WIDTH_S) ** 2).sum(axis=1)
     template -= template.mean()
-    return template / (np.linalg.norm(template) + _TINY)
+    return template / (float(np.linalg.norm(template)) + _TINY)
 
 
 def _correlations(patterns: Floats, template: Floats) -> Floats:
