@@ -1,0 +1,62 @@
+"""Audio in, and for each frame what is heard at each of the 88 pitches."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scorefollowd.hearing.network import HELD, Network
+from scorefollowd.hearing.signal import Samples
+from scorefollowd.hearing.spectrum import FRAME_HOPS, Array, Bands, Compressor, Recent
+
+_RETUNE_FRAMES = 10
+_RETUNE_GAIN = 0.15
+_RETUNE_FROM_CENTS = 4.0
+_MOST_DRIFT_CENTS = 60.0
+
+
+class Heard(NamedTuple):
+    """The last axis is the pitch, from `spectrum.LOWEST_PITCH`."""
+
+    stages: Array
+    """The probability of each of the network's stages: off, fresh, young and held."""
+    deviation: Array
+    """Semitones from the pitch to the note that sounds there."""
+    spectrum: Array
+    """The compressed long-window spectrum, by band."""
+
+
+class Ear:
+    def __init__(self, tuning_hz: float = 440.0, *, retunes: bool = True) -> None:
+        """An ear that `retunes` finds the players' tuning and follows its drift."""
+        self._nominal_cents = 1200 * float(np.log2(tuning_hz / 440))
+        self._retunes = retunes
+        self._recent = Recent()
+        self._bands = Bands(self._nominal_cents)
+        self._compress = Compressor()
+        self._network = Network()
+        self._drift_cents = self._tuned_cents = 0.0
+        self._hops = 0
+
+    def hear(self, hop: Samples) -> Heard | None:
+        """What is heard, if this hop ends a frame."""
+        self._recent.add(hop)
+        self._hops += 1
+        if self._hops % FRAME_HOPS:
+            return None
+        layers = self._compress(self._bands(self._recent.samples))
+        heard = Heard(*self._network(layers), layers[2])
+        if self._retunes and self._hops % (FRAME_HOPS * _RETUNE_FRAMES) == 0:
+            self._retune(heard)
+        return heard
+
+    def overhear(self, hop: Samples) -> None:
+        self._recent.add(hop)
+
+    def _retune(self, heard: Heard) -> None:
+        sureness = heard.stages[HELD] ** 2
+        off_cents = 100 * heard.deviation + self._tuned_cents - self._drift_cents
+        self._drift_cents += _RETUNE_GAIN * float(sureness @ off_cents) / max(1.0, float(sureness.sum()))
+        self._drift_cents = min(max(self._drift_cents, -_MOST_DRIFT_CENTS), _MOST_DRIFT_CENTS)
+        if abs(self._drift_cents - self._tuned_cents) > _RETUNE_FROM_CENTS:
+            self._tuned_cents = self._drift_cents
+            self._bands.tune(self._nominal_cents + self._tuned_cents)
