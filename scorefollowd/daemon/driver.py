@@ -129,4 +129,6 @@ class Driver:
 
 
 def _once_only(output: Output) -> bool:
-    return isinstance(output, Message) and (output.address == "/sf/cue" or not output.address.startswith("/sf/"))
+    return isinstance(output, Message) and (
+        output.address in ("/sf/cue", "/sf/accompaniment") or not output.address.startswith("/sf/")
+    )

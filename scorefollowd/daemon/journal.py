@@ -52,8 +52,8 @@ def decode(data: bytes) -> Entry:
     if len(fields) > 1 and fields[0] == _MAGIC and fields[1].isdigit() and int(fields[1]) > VERSION:
         raise ValueError("it was written by a newer scorefollowd")
     with suppress(ValueError, TypeError):
-        magic, _, checksum, body = fields
-        if magic == _MAGIC and int(checksum, 16) == zlib.crc32(body):
+        magic, version, checksum, body = fields
+        if magic == _MAGIC and int(version) == VERSION and int(checksum, 16) == zlib.crc32(body):
             entry = Entry(**json.loads(body))
             subscribers = [(str(host), int(port)) for host, port in entry.subscribers]
             return entry._replace(written=float(entry.written), subscribers=subscribers)

@@ -1,6 +1,7 @@
 """The process behind the loader. It keeps each piece ready for as long as its files do not change."""
 
 import json
+import os
 import pickle
 import queue
 from dataclasses import replace
@@ -57,7 +58,7 @@ def main() -> None:
     parent = Parent()
     library = Library(Path(parent.settings["file"]), parent.settings["input_kind"])
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    parent.attend(requests.put)
+    parent.attend(requests.put, lambda: os._exit(0))
     to_prepare: list[Path] = []
     while True:
         if to_prepare and requests.empty():

@@ -35,7 +35,7 @@ def resolve(host: str, port: int) -> Peer:
         raise OSError(0, "not a possible host name") from None
     address = min(found, key=lambda entry: entry[0] != socket.AF_INET)[4]
     # Unlike the address tuple, this keeps the interface of a link-local IPv6 address.
-    return socket.getnameinfo(address, socket.NI_NUMERICHOST | socket.NI_NUMERICSERV)[0], port  # type: ignore[arg-type]
+    return socket.getnameinfo(address, socket.NI_NUMERICHOST | socket.NI_NUMERICSERV)[0], port
 
 
 def feeds_back(destination: Peer, listen: Peer) -> bool:

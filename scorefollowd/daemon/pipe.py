@@ -60,15 +60,14 @@ class Parent:
             if len(payload := read(size)) == size:
                 yield Kind(kind), payload
 
-    def attend(self, receive: Callable[[bytes], None], farewell: Callable[[], None] = lambda: None) -> None:
-        """Read frames in a thread, and exit when they end, whatever the rest of the process is doing."""
+    def attend(self, receive: Callable[[bytes], None], ended: Callable[[], None]) -> None:
+        """Read the frames in a thread."""
 
         def read() -> None:
             try:
                 for _, payload in self.frames():
                     receive(payload)
-                farewell()
             finally:
-                os._exit(0)
+                ended()
 
         threading.Thread(target=read, daemon=True).start()

@@ -114,12 +114,15 @@ class Programme:
 
     async def _load(self, path: Path | None, sender: Peer | None) -> None:
         loaded = False
+        gc.disable()  # A pass over a long new piece would hold up the one being followed.
         try:
             await (self._change(self.venue, await self._read(path), sender) if path else self._reload(sender))
             loaded = True
         except Exception as error:
             cause = error if isinstance(error, UserError) else f"loading failed unexpectedly: {error!r}"
             self._herald.warn(f"keeping {self._stage.engine.piece.name}: {cause}", sender)
+        finally:
+            gc.enable()
         self._loading = None
         held, self._held = self._held, deque()
         for packet, its_sender in held:
@@ -151,7 +154,7 @@ class Programme:
 
     def _settle_in(self) -> None:
         piece = self._stage.engine.piece
-        for warning in piece.warnings:
+        for warning in (*self.venue.warnings, *piece.warnings):
             log.warning("%s", warning)
         wanted = {action.to for cue in piece.cues for action in cue.actions if action.to}
         for name in sorted(wanted - set(self.venue.osc.send)):

@@ -13,6 +13,8 @@ import psutil
 from pythonosc.osc_message import OscMessage
 from pythonosc.osc_message_builder import OscMessageBuilder
 
+from tests.support.programme import NOTE_S
+
 PATIENCE_S = 30
 
 
@@ -190,6 +192,13 @@ class RunningDaemon:
     def play(self, pitch, velocity=80):
         self.send("/sf/note", pitch, velocity)
 
+    def play_events(self, pitches, events):
+        """For a piece of tests.support.programme: in tempo, but each note waits for its cue."""
+        for event in events:
+            time.sleep(NOTE_S)
+            self.play(pitches[event])
+            self.wait_for("/sf/cue", f"e{event}")
+
     def sync(self):
         """Returns the state, once all that was sent so far is handled and its answers have come."""
         with Patch() as asker:
@@ -199,6 +208,13 @@ class RunningDaemon:
         self.patch.socket.sendto(datagram(marker), self.patch.socket.getsockname())
         wait_until(lambda: self.patch.of(marker))
         return state
+
+
+def gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def _command_line(process):

@@ -1,22 +1,39 @@
 """A real JACK server without a sound card, and instruments on it, each in a process of its own."""
 
+import fcntl
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
+import tempfile
 import threading
-import uuid
+import time
 from pathlib import Path
 
-from tests.support.daemon import PATIENCE_S
+from tests.support.daemon import PATIENCE_S, wait_until
 
 _INSTRUMENTS = Path(__file__).with_name("jack_instruments.py")
+_MOST_SERVERS = 4
+
+
+def _claim_name():
+    """JACK has room for eight servers, and one that was killed keeps its place until its name is used again."""
+    for number in range(_MOST_SERVERS):
+        name = f"scorefollowd-test-{os.getuid()}-{number}"
+        claim = (Path(tempfile.gettempdir()) / f"{name}.lock").open("w")
+        try:
+            fcntl.flock(claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return name, claim
+        except BlockingIOError:
+            claim.close()
+    return None
 
 
 class Jack:
     def __init__(self, rate=48_000, period=256):
-        self.name = f"test-{uuid.uuid4().hex[:8]}"
+        self.name, self._claim = wait_until(_claim_name)
         self.rate = rate
         self._period = period
         self.env = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1", "JACK_NO_AUDIO_RESERVATION": "1"}
@@ -30,9 +47,6 @@ class Jack:
     def __exit__(self, *_):
         for instrument in self._instruments:
             instrument.close()
-        # JACK has room for eight servers, and only a clean exit gives a killed server's place back.
-        if self.process.poll() is not None:
-            self.start()
         self.process.terminate()
         try:
             self.process.wait(10)
@@ -40,10 +54,12 @@ class Jack:
             self.kill()
             for leftover in Path("/dev/shm").glob(f"jack*_{self.name}_*"):
                 leftover.unlink(missing_ok=True)
+            self._claim.close()
 
     def start(self):
-        # Without -S a busy machine loses notes.
-        command = ["jackd", "-n", self.name, "-r", "-S", "-d", "dummy", "-r", str(self.rate), "-p", str(self._period)]
+        # Without -S a busy machine loses notes. With it, the server waits ten times -t for a client that was killed.
+        command = ["jackd", "-n", self.name, "-r", "-S", "-t", "50"]
+        command += ["-d", "dummy", "-r", str(self.rate), "-p", str(self._period)]
         if shutil.which("setpriv"):
             command = ["setpriv", "--pdeathsig", "TERM", *command]
         self.process = self.spawn(command, stdout=subprocess.DEVNULL)
@@ -53,6 +69,11 @@ class Jack:
     def kill(self):
         self.process.kill()
         self.process.wait()
+
+    def stall(self, seconds):
+        self.process.send_signal(signal.SIGSTOP)
+        time.sleep(seconds)
+        self.process.send_signal(signal.SIGCONT)
 
     def spawn(self, command, **pipes):
         return subprocess.Popen(command, env={**os.environ, **self.env}, stderr=subprocess.DEVNULL, text=True, **pipes)

@@ -35,6 +35,8 @@ def synth(name):
     answer("ready")
     port.set_callback(lambda event, _: answer(event[0]))
     sys.stdin.read()
+    port.cancel_callback()
+    port.delete()
 
 
 def microphone(name, path):

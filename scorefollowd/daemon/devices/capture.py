@@ -26,6 +26,7 @@ class Capture(Device):
         self._overran = False
         self._last_block = 0.0
         self._jack: JackWatch | None = None
+        self._stream: Any = None
         self._looked = False
 
     def open(self) -> str:
@@ -65,6 +66,13 @@ class Capture(Device):
             raise DeviceError("its audio has stopped: check its cable and the audio server")
         if self._jack and not self._jack.has_client(self._name):
             raise DeviceError("it has left the JACK server: start it again")
+
+    def close(self) -> None:
+        if self._jack:
+            self._jack.close()
+        if self._stream:
+            self._stream.close()
+        portaudio()._terminate()
 
     def _find(self) -> tuple[str, AudioInput]:
         inputs = audio_inputs()

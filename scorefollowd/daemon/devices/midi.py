@@ -102,6 +102,10 @@ class MidiPort(Device):
         if self._connected_to and self._connected_to not in self.port.get_ports():
             raise DeviceError("it was unplugged: plug it in again")
 
+    def close(self) -> None:
+        self.port = None
+        self._systems.close()
+
     def check_server(self) -> None:
         if self._systems.jack:
             self._systems.jack.check()

@@ -29,6 +29,11 @@ class MidiInput(MidiPort):
         self.port.set_callback(self._heard)
         return name
 
+    def close(self) -> None:
+        if self.port:
+            self.port.cancel_callback()
+        super().close()
+
     def _heard(self, event: tuple[list[int], float], _: object) -> None:
         if note := note_of(event[0], self.parent.settings["channels"]):
             self.parent.send(Kind.DATA, STAMP.pack(time.monotonic()) + note)

@@ -8,7 +8,7 @@ from scorefollowd.daemon.devices.midi_in import NOTE_OFF, note_of
 from scorefollowd.daemon.devices.process import serve
 from scorefollowd.daemon.pipe import Parent
 
-_DRAIN_S = 0.2
+_DRAIN_S = 0.1
 """JACK sends in its next cycle, not at once."""
 
 
@@ -20,18 +20,19 @@ class MidiOutput(MidiPort):
         self._sounding: set[tuple[int, int]] = set()
 
     def receive(self, data: bytes) -> None:
-        if self.port is None:
+        if (port := self.port) is None:
             return
         if note := note_of(data, ()):
             pitch, velocity = note
             (self._sounding.add if velocity else self._sounding.discard)((data[0] & 0x0F, pitch))
         with suppress(Exception):  # If the port has gone, `check` will say so.
-            self.port.send_message(data)
+            port.send_message(data)
 
-    def farewell(self) -> None:
+    def close(self) -> None:
         for channel, pitch in sorted(self._sounding):
             self.receive(bytes((NOTE_OFF | channel, pitch, 0)))
         time.sleep(_DRAIN_S)
+        super().close()
 
 
 if __name__ == "__main__":

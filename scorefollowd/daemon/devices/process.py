@@ -1,11 +1,11 @@
 """The life of a device's process: wait for the device, serve it, and exit when it goes.
 
-A driver that has lost its device or server cannot be trusted to reopen, or even to close. The daemon starts a new
-process instead.
+A driver that has lost its device or server cannot be trusted to reopen, so the daemon starts a new process instead.
 """
 
 import faulthandler
 import os
+import threading
 import time
 from abc import ABC, abstractmethod
 from contextlib import suppress
@@ -16,6 +16,7 @@ from scorefollowd.daemon.pipe import Kind, Parent
 POLL_S = 0.1
 RETRY_S = 0.3
 HUNG_S = 10.0
+CLOSING_S = 0.5
 
 
 class Device(ABC):
@@ -39,40 +40,47 @@ class Device(ABC):
     def receive(self, data: bytes) -> None:  # noqa: B027
         """From the daemon, in another thread."""
 
-    def farewell(self) -> None:  # noqa: B027
-        """The daemon has ended."""
+    def close(self) -> None:  # noqa: B027
+        """May hang. Worth trying, since a client that just vanishes upsets the audio of the server's other clients."""
 
 
 def serve(device_class: type[Device]) -> None:
-    parent = Parent()
+    parent, orphaned = Parent(), threading.Event()
+    device = device_class(parent)
+    parent.attend(device.receive, orphaned.set)
     try:
-        _still_alive(parent)
-        device = device_class(parent)
-        parent.attend(device.receive, device.farewell)
-        parent.send(Kind.UP, _wait_for(device))
-        while True:
+        _wait_for(device, orphaned)
+        while not orphaned.is_set():
             _still_alive(parent)
             device.work(POLL_S)
             device.check()
     except Exception as error:
         parent.send(Kind.FAULT, str(error) if isinstance(error, DeviceError) else f"its driver failed: {error!r}")
+    try:
+        _exit_after(CLOSING_S)
+        device.close()
     finally:
-        os._exit(1)
+        os._exit(0)
 
 
-def _wait_for(device: Device) -> str:
-    while True:
+def _wait_for(device: Device, orphaned: threading.Event) -> None:
+    while not orphaned.is_set():
+        _still_alive(device.parent)
+        device.check_server()
         try:
-            return device.open()
+            device.parent.send(Kind.UP, device.open())
+            return
         except DeviceError as error:
             device.parent.send(Kind.FAULT, str(error))
-        _still_alive(device.parent)
-        time.sleep(RETRY_S)
-        device.check_server()
+        orphaned.wait(RETRY_S)
 
 
 def _still_alive(parent: Parent) -> None:
     parent.send(Kind.ALIVE)
-    # This timer needs no interpreter lock, so it ends an orphan even if a driver hangs while holding that.
+    _exit_after(HUNG_S)
+
+
+def _exit_after(seconds: float) -> None:
+    """This timer needs no interpreter lock, so it ends the process even if a driver hangs while holding that."""
     with suppress(RuntimeError):
-        faulthandler.dump_traceback_later(HUNG_S, exit=True)
+        faulthandler.dump_traceback_later(seconds, exit=True)
