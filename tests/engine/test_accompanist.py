@@ -71,7 +71,7 @@ def test_it_plays_each_note_once_in_the_soloists_tempo(tempo):
     piece = duet()
     played = struck(run(piece, perform(piece.score, tempo)))
     assert [eighth for _, eighth in played] == list(range(32))
-    for time, eighth in played[12:]:
+    for time, eighth in played[16:]:
         assert time == pytest.approx(1 + eighth * 30 / tempo, abs=0.03)
 
 

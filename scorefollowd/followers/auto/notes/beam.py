@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from scorefollowd.followers.auto.notes import costs
 from scorefollowd.followers.auto.notes.chart import Chart, Spot, Way
+from scorefollowd.followers.auto.notes.pitches import NEIGHBOUR_SEMITONES
 from scorefollowd.followers.auto.notes.route import Route
 
 BEAM_NATS = 9.0
@@ -56,11 +57,13 @@ class Hypothesis:
     route: Route
     pending: int = 0
     """The spot's pitches that have not come."""
+    latest: float = 0.0
+    """When the spot's latest note came."""
     owed: Owed | None = None
     extras: int = 0
     """Recent pitches that it took for extra notes."""
-    latest: float = 0.0
-    """When the spot's latest note came."""
+    settled: int = 0
+    """Those of them that came more than once."""
     advance: float = 0.0
     """The part of `cost` paid ahead for being overdue and incomplete, so that staying put is no way out of paying."""
 
@@ -68,7 +71,9 @@ class Hypothesis:
 class Beam:
     """One note's extensions. Of those in the same state only the cheapest is kept."""
 
-    def __init__(self, chart: Chart, heard: Heard, mistake: float, ceiling: float = inf, width: float = BEAM_NATS):
+    def __init__(
+        self, chart: Chart, heard: Heard, mistake: float, ceiling: float = inf, width: float = BEAM_NATS
+    ) -> None:
         """`mistake` is added to the cost of wrong and extra notes; nothing dearer than `ceiling` is kept."""
         self._chart = chart
         self._heard = heard
@@ -98,7 +103,7 @@ class Beam:
     def _step(self, old: Hypothesis, ways: list[Way]) -> None:
         heard = self._heard
         same = heard.same
-        left = old.cost - old.advance + old.spot.missed[(old.pending & old.spot.needed).bit_count()]
+        left = old.cost - old.advance + old.spot.cost_of_missing(old.pending)
         room = self._ceiling - left - _best_timing(heard.time - old.entered)
         for way in ways:
             if way.cost > room:
@@ -120,7 +125,8 @@ class Beam:
         heard = self._heard
         spot, seconds, loose, skip_cost, skipped, turn = way
         pace, spread, route = old.pace, old.spread, old.route
-        interval = heard.time - old.entered
+        time = heard.time
+        interval = time - old.entered
         cost += skip_cost
         if turn is not None:
             cost += route.cost_of(turn)
@@ -140,8 +146,8 @@ class Beam:
         if cost < self._ceiling:
             owed = _owed_after(old, way, heard.time) if old.pending or skipped or old.owed else None
             pending = spot.chord ^ (played & -played)
-            extras = old.extras & heard.recent
-            self.offer(Hypothesis(cost, spot, heard.time, pace, spread, route, pending, owed, extras, heard.time))
+            extras, settled = old.extras & heard.recent, old.settled & heard.recent
+            self.offer(Hypothesis(cost, spot, time, pace, spread, route, pending, time, owed, extras, settled))
 
     def _stay(self, old: Hypothesis, ways: list[Way]) -> None:
         heard = self._heard
@@ -169,10 +175,16 @@ class Beam:
         heard, spot = self._heard, old.spot
         same = heard.same
         if same & spot.ornament:
-            return costs.WRITTEN_ORNAMENT + log(spot.ornament.bit_count()) + _after_gap(heard.gap)
+            choices = spot.ornament.bit_count()
+            if heard.neighbours & heard.recent:  # A glissando goes by step.
+                choices = min(choices, 2 * NEIGHBOUR_SEMITONES)
+            return costs.WRITTEN_ORNAMENT + log(choices) + _after_gap(heard.gap)
         nearby = spot.sounding | (ways[0].spot.chord if ways else 0)
-        if same & heard.recent & old.extras and (same | heard.neighbours) & nearby:
-            return costs.RUNNING_ORNAMENT + _after_gap(heard.gap)
+        if extras := old.extras & heard.recent:
+            again = same & extras and (same | heard.neighbours) & nearby
+            if again or (same & spot.sounding and heard.neighbours & extras and not heard.brushed):
+                cost = costs.SETTLED_ORNAMENT if again and same & old.settled else costs.RUNNING_ORNAMENT
+                return cost + _after_gap(heard.gap) + _crowding(extras, same)
         if heard.brushed:
             return costs.BRUSHED_KEY + self._mistake
         if same & spot.sounding:
@@ -184,17 +196,15 @@ class Beam:
     def _remain(self, old: Hypothesis, cost: float, pending: int, owed: Owed | None, extra: int) -> None:
         if cost >= self._ceiling:
             return
-        heard, spot = self._heard, old.spot
+        heard = self._heard
         latest = old.latest if pending == old.pending else heard.time
         advance = _advance(old, pending, heard.time - latest, heard.time)
         cost += advance
         if cost < self._ceiling:
-            extras = old.extras & heard.recent | extra
-            self.offer(
-                Hypothesis(
-                    cost, spot, old.entered, old.pace, old.spread, old.route, pending, owed, extras, latest, advance
-                )
-            )
+            extras, settled = old.extras & heard.recent, old.settled & heard.recent
+            new = Hypothesis(cost, old.spot, old.entered, old.pace, old.spread, old.route, pending, latest, owed)
+            new.extras, new.settled, new.advance = extras | extra, settled | extras & extra, advance
+            self.offer(new)
 
 
 def in_silence(hypotheses: list[Hypothesis], time: float) -> list[Hypothesis]:
@@ -210,9 +220,7 @@ def _advance(old: Hypothesis, pending: int, silent: float, time: float) -> float
     spot = old.spot
     advance = _overdue(old, spot.ways[0], time) if spot.ways else 0.0
     if pending:
-        advance += (
-            spot.missed[(pending & spot.needed).bit_count()] * silent / (silent + costs.MISSING_AFTER * spot.spread)
-        )
+        advance += spot.cost_of_missing(pending) * silent / (silent + costs.MISSING_AFTER * spot.spread)
     return advance
 
 
@@ -221,9 +229,14 @@ def _owed_after(old: Hypothesis, way: Way, time: float) -> Owed | None:
     left = old.pending | way.skipped
     if not left:
         return still
-    paid = old.spot.missed[(old.pending & old.spot.needed).bit_count()] + way.cost
+    paid = old.spot.cost_of_missing(old.pending) + way.cost
     due = (old.latest + time) / 2 if way.skipped else old.latest
     return Owed(left | (still.pitches if still else 0), due, paid / left.bit_count())
+
+
+def _crowding(extras: int, same: int) -> float:
+    """A great many different extra notes are no ornament, but other music."""
+    return costs.CROWDING * max(0, extras.bit_count() // same.bit_count() - costs.ORNAMENT_PITCHES)
 
 
 def _after_gap(gap: float) -> float:

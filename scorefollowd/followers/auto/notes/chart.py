@@ -16,6 +16,8 @@ DEAREST_SKIP = 11.0
 MOST_WAYS = 24
 FAINT_WEIGHT = 0.5
 """A note of less weight is not missed."""
+UNHEARD_S = 6.0
+UNHEARD_HASTE = 1.5
 _OVERLAP_QUARTERS = 0.01
 
 
@@ -65,6 +67,9 @@ class Spot:
     ways: list[Way] | None = None
     """The steps to the very next spots, then the skips beyond them."""
 
+    def cost_of_missing(self, pitches: int) -> float:
+        return self.missed[(pitches & self.needed).bit_count()]
+
 
 class Chart:
     def __init__(self, score: Score) -> None:
@@ -80,8 +85,16 @@ class Chart:
 
     def ways_from(self, spot: Spot) -> list[Way]:
         if spot.ways is None:
-            spot.ways = self._with_skips(list(self.steps_from(spot)))
+            spot.ways = self._with_skips(list(self.steps_from(spot)), 1.0 if spot.chord else costs.OPENING_WEIGHT)
         return spot.ways
+
+    def seconds_between(self, start: Spot, end: Spot) -> float:
+        """Along the page, at the tempo written at the start."""
+        return (end.quarter - start.quarter) * 60 / self.score.events[start.event].tempo
+
+    def in_time(self, start: Spot, end: Spot, pace: float, elapsed: float) -> bool:
+        """Whether a player who went unheard for a short while could simply have played on from one to the other."""
+        return 0 < self.seconds_between(start, end) * pace < UNHEARD_HASTE * elapsed < UNHEARD_HASTE * UNHEARD_S
 
     def gate(self, events: list[int]) -> Spot:
         """A spot with no notes, from which any of these events may follow at any time."""
@@ -129,10 +142,10 @@ class Chart:
         graces = self.score.events[edge.target].notes[0].grace
         return max(edge.seconds - graces * costs.GRACE_S, edge.seconds / 2)
 
-    def _with_skips(self, ways: list[Way]) -> list[Way]:
+    def _with_skips(self, ways: list[Way], weight: float) -> list[Way]:
         for way in ways:  # Grows as it is read, so nearer spots come first.
             passed = way.spot
-            cost = way.cost + passed.missed[passed.needed.bit_count()]
+            cost = way.cost + weight * passed.cost_of_missing(passed.chord)
             if passed.wait or cost > DEAREST_SKIP or len(ways) >= MOST_WAYS:
                 continue
             for then in self.steps_from(passed):

@@ -1,11 +1,12 @@
 """When to act on the search. A cue cannot be taken back, so the firm place moves only on enough evidence."""
 
 from collections import deque
+from collections.abc import Iterator
 from math import exp
 
 from scorefollowd.followers.auto.notes.beam import Hypothesis
-from scorefollowd.followers.auto.notes.chart import Chart
-from scorefollowd.followers.auto.notes.route import Origin, Turn
+from scorefollowd.followers.auto.notes.chart import Chart, Turn
+from scorefollowd.followers.auto.notes.route import Origin
 from scorefollowd.followers.protocol import Move
 
 NEAR_EVENTS = 6
@@ -17,6 +18,9 @@ LEAP_LEAD_OPEN = 1.0
 """Nats by which a far place must lead both the present one and being astray."""
 DOUBT = 2.0
 """Nats behind the best within which a hypothesis is worth a second look."""
+FAINT_RIVAL = 6.0
+FAINT_RIVAL_S = 1.5
+"""A leap that is still this many nats behind after this long is dropped."""
 TWIN_PATIENCE_S = 0.5
 CLEAR_OF_TWINS = 0.7
 """For so long after a leap, this confidence is waited for. After that the best of several twins is taken."""
@@ -28,6 +32,11 @@ CATCH_UP_S = 0.8
 NEARBY_SKIP_S = 4.0
 """In linear form, a leap over less music than this is a skip, and its cues fire."""
 
+STONE_QUARTERS = 4.0
+"""The way through music that went unheard is reported in steps of this length, so that its cues fire."""
+RUN_AHEAD_EVENTS = 48
+"""How far the follower may run ahead of the player in a repeated figure."""
+
 Step = tuple[int, float, Move]
 """An event, its onset, and how it was reached."""
 
@@ -38,6 +47,8 @@ class Commitment:
         self._chart = chart
         self._open_form = open_form
         self._lead = LEAP_LEAD_OPEN if open_form else LEAP_LEAD_LINEAR
+        self._placed = firm.route.origin
+        self._moves = 0
         self._abandoned: deque[Origin] = deque(maxlen=8)
 
     def choose(self, beam: list[Hypothesis], astray: float, certainty: float, time: float) -> Hypothesis | None:
@@ -54,6 +65,14 @@ class Commitment:
             if not loyal or best.cost + self._lead < loyal[0].cost:
                 return None
         return _furthest_likely(loyal, astray, certainty)
+
+    def without_faint_rivals(self, beam: list[Hypothesis], time: float) -> list[Hypothesis]:
+        """A twin that trails will trail until the passages part, and can be looked for again then."""
+        origins = (beam[0].route.origin, self.firm.route.origin)
+        faint, old = beam[0].cost + FAINT_RIVAL, time - FAINT_RIVAL_S
+        return [
+            each for each in beam if each.cost < faint or each.route.origin in origins or each.route.origin.time > old
+        ]
 
     def in_doubt(self, beam: list[Hypothesis]) -> bool:
         """Whether a likely hypothesis has gone beyond the firm place."""
@@ -81,6 +100,7 @@ class Commitment:
                 self.firm = new
             return []
         self.firm = new
+        self._moves += 1
         return steps
 
     def _is_loyal(self, hypothesis: Hypothesis) -> bool:
@@ -114,21 +134,32 @@ class Commitment:
 
     def _leap(self, old: Hypothesis, new: Hypothesis) -> list[Step]:
         arrival = (new.spot.event, new.entered, Move.ONWARD)
-        if self._only_skipped(old, new):
+        if self._chart.in_time(old.spot, new.spot, old.pace, new.entered - old.entered):
+            return [*self._stepping_stones(old, new), arrival]
+        if not self._open_form and 0 < self._chart.seconds_between(old.spot, new.spot) * old.pace < NEARBY_SKIP_S:
             return [arrival]
-        move = Move.CORRECTION if new.route.origin in self._abandoned else Move.LEAP
+        move = Move.CORRECTION if self._was_mistaken(old, new) else Move.LEAP
         self._abandoned.append(old.route.origin)
         event, onset = self._caught_up_from(new)
         return [(event, onset, move)] if event == new.spot.event else [(event, onset, move), arrival]
 
-    def _only_skipped(self, old: Hypothesis, new: Hypothesis) -> bool:
-        """Whether the player went on along the page, by little more than the time that has passed allows."""
-        events = self._chart.score.events
-        start, end = events[old.spot.event], events[new.spot.event]
-        seconds = (end.quarter - start.quarter) * 60 / start.tempo * old.pace
-        if self._open_form:
-            return 0 < seconds < min(NEARBY_SKIP_S, 1.3 * (new.entered - old.entered))
-        return 0 < seconds < NEARBY_SKIP_S + min(NEARBY_SKIP_S, new.entered - old.entered)
+    def _was_mistaken(self, old: Hypothesis, new: Hypothesis) -> bool:
+        """Whether the player has been at the new place all along, so that going there must re-arm nothing."""
+        origin = new.route.origin
+        if origin in self._abandoned:
+            return True
+        back = old.spot.rank - new.spot.rank
+        if back < 0 or origin.after_break:
+            return False
+        just_placed = old.route.origin == self._placed and self._moves < RUN_AHEAD_EVENTS
+        return just_placed or (back < RUN_AHEAD_EVENTS and not self._open_form)
+
+    def _stepping_stones(self, old: Hypothesis, new: Hypothesis) -> Iterator[Step]:
+        score, reached = self._chart.score, old.spot.quarter
+        for event in score.sounding[old.spot.rank + 1 : new.spot.rank]:
+            if score.quarters[event] >= reached + STONE_QUARTERS:
+                reached = score.quarters[event]
+                yield event, old.entered, Move.ONWARD
 
     def _caught_up_from(self, new: Hypothesis) -> tuple[int, float]:
         score = self._chart.score

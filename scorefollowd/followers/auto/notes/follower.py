@@ -21,7 +21,7 @@ MISTAKE_NATS = {"few": 1.5, "some": 0.0, "many": -1.0}
 LOST_AFTER_NOTES = 6
 WARY_EVENTS = 16
 """How far into the awaited music a player who fluffs its opening is looked for."""
-FIRST_GAP_S = 1.0
+RECENT_NOTES = 12
 SECOND_LOOK_S = 0.03
 """A doubtful note is weighed again after this long, when it is known that no more of a chord came with it."""
 
@@ -42,6 +42,23 @@ class NoteFollower(Follower):
         self._sharp_by = 12 * log2(piece.tuning / 440)
         self.configure(settings)
         self.expect(0, 0.0)
+
+    def _begin(self, spot: Spot, time: float, tempo: float | None) -> None:
+        pace = self.score.events[spot.event].tempo / tempo if tempo else 1.0
+        pace = min(max(pace, PACE_LIMITS[0]), PACE_LIMITS[1])
+        first = Hypothesis(0.0, spot, time, pace, costs.FIRST_SPREAD, Route(Origin(spot.event, time)), latest=time)
+        self._began = time
+        self._beam: list[Hypothesis] = [first]
+        self._astray = inf
+        self._astray_notes = 0
+        self._deadline: float | None = None
+        self._wariness = 0.0
+        """While other music may come first: the cost of ending it."""
+        self._anywhere = self.piece.open_form
+        """The next note is as likely to be elsewhere as here."""
+        self._commitment = Commitment(self._chart, first, self.piece.open_form)
+        self._scout = Scout(self._chart, self._places)
+        self._recent: deque[tuple[float, int]] = deque(maxlen=RECENT_NOTES)
 
     def configure(self, settings: Settings) -> None:
         self._settings = settings if isinstance(settings, AutoSettings) else AutoSettings()
@@ -69,8 +86,9 @@ class NoteFollower(Follower):
         if event < 0:
             self.expect(0, time, tempo)
             return
-        self._begin(self._chart.spot(event), onset, tempo)
+        self._begin(self._chart.spot(event), time, tempo)
         here = self._commitment.firm
+        here.entered = here.latest = onset
         here.pending = here.spot.chord if time - onset < costs.OWED_S else 0
         self._anywhere = time - onset > costs.SILENCE_S  # The player went on while nobody listened.
 
@@ -92,27 +110,11 @@ class NoteFollower(Follower):
         self._deadline = None
         return self._firm_reports(in_silence(self._beam, time), time)
 
-    def _begin(self, spot: Spot, time: float, tempo: float | None) -> None:
-        pace = self.score.events[spot.event].tempo / tempo if tempo else 1.0
-        pace = min(max(pace, PACE_LIMITS[0]), PACE_LIMITS[1])
-        first = Hypothesis(0.0, spot, time, pace, costs.FIRST_SPREAD, Route(Origin(spot.event, time)), latest=time)
-        self._beam = [first]
-        self._astray = inf
-        self._astray_notes = 0
-        self._deadline: float | None = None
-        self._wariness = 0.0
-        """While other music may come first: the cost of ending it."""
-        self._anywhere = self.piece.open_form
-        """The next note is as likely to be elsewhere as here."""
-        self._commitment = Commitment(self._chart, first, self.piece.open_form)
-        self._scout = Scout(self._chart, self._places)
-        self._recent: deque[tuple[float, int]] = deque(maxlen=12)
-
     def _heard(self, pitch: float, time: float) -> Heard:
         if pitch % 1:  # A keyboard's numbers do not change with its tuning; a pitch tracker's do.
             pitch -= self._sharp_by
         same, neighbours, octaves = reach_of(pitch, self._settings.pitch_tolerance)
-        gap = max(0.0, time - self._recent[0][0]) if self._recent else FIRST_GAP_S
+        gap = max(0.0, time - self._recent[0][0]) if self._recent else max(costs.HUSH_S, time - self._began)
         recent, brushed = 0, False
         for then, pitches in self._recent:
             if time - then > costs.RECENT_S:
@@ -120,7 +122,7 @@ class NoteFollower(Follower):
             recent |= pitches
             brushed = brushed or (time - then < costs.BRUSH_S and pitches & neighbours != 0)
         self._recent.appendleft((time, same))
-        hush = log(gap / costs.SILENCE_S) if gap > costs.SILENCE_S else 0.0
+        hush = log(gap / costs.HUSH_S) if gap > costs.HUSH_S else 0.0
         return Heard(time, gap, same, neighbours, octaves, recent, brushed, hush)
 
     def _search(self, heard: Heard) -> None:
@@ -128,7 +130,8 @@ class NoteFollower(Follower):
         self._scout.note(heard, min(strayed, self._astray + (costs.WARY if self._wariness else costs.SETTLE)))
         if not self._beam or self._astray < self._beam[0].cost:
             self._beam.append(self._coming_back())
-        self._astray = min(self._astray, strayed) + costs.any_time(heard.gap) + costs.ANY_PITCH
+        pitch = costs.RECENT_PITCH if heard.same & heard.recent else costs.ANY_PITCH
+        self._astray = min(self._astray, strayed) + costs.any_time(heard.gap) + pitch
         beam = Beam(self._chart, heard, MISTAKE_NATS[self._settings.mistakes], self._astray + costs.WARY + BEAM_NATS)
         for hypothesis in self._beam:
             beam.extend(hypothesis)
@@ -138,6 +141,8 @@ class NoteFollower(Follower):
             for leap in self._scout.leaps(best, self._commitment.firm, self._reachable()):
                 beam.offer(leap)
             self._beam = beam.survivors()
+        elif self._beam:
+            self._beam = self._commitment.without_faint_rivals(self._beam, heard.time)
 
     def _cost_of_straying(self, gap: float) -> float:
         if self._anywhere:
@@ -145,7 +150,7 @@ class NoteFollower(Follower):
             return 0.0
         if gap > costs.SILENCE_S:
             return costs.STRAY_AFTER_SILENCE_OPEN if self.piece.open_form else costs.STRAY_AFTER_SILENCE_LINEAR
-        return costs.STRAY_OPEN if self.piece.open_form else costs.STRAY_LINEAR
+        return costs.STRAY
 
     def _coming_back(self) -> Hypothesis:
         firm = self._commitment.firm

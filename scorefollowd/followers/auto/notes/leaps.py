@@ -20,7 +20,11 @@ WORTH_TRYING = -2.0
 """Nats by which a perfect leap, before its place is paid for, must be below the best hypothesis."""
 SAME_EVENT_S = 0.1
 """Notes further apart are not searched for as one chord."""
+BREAK_S = 0.9
+AFTER_BREAK_S = 3.0
+"""A leap this soon after such a silence is a fresh start, even if its first notes fitted the old place."""
 LEAP_SPREAD = 0.25
+ONLY_THE_BEST = 0.01
 
 
 @dataclass(slots=True)
@@ -41,9 +45,12 @@ class Scout:
         self._places = places
         self._starts: deque[_Start] = deque(maxlen=NOTES_REMEMBERED)
         self._right_notes = 0.0
+        self._last_break = -inf
 
     def note(self, heard: Heard, cost: float) -> None:
         """`cost` is that of all earlier notes, and of leaving for an unknown place before this one."""
+        if heard.gap > BREAK_S:
+            self._last_break = heard.time
         cost += costs.any_time(heard.gap)
         self._right_notes += costs.right_note(heard.gap)
         self._starts.append(_Start(heard, cost, cost - self._right_notes))
@@ -54,16 +61,16 @@ class Scout:
 
     def leaps(self, best: float, left: Hypothesis, allowed: int) -> Iterator[Hypothesis]:
         """New hypotheses that have heard every note so far, for a player last known to be at `left`."""
-        first, fitting = self._best_start(best + WORTH_TRYING - self._right_notes)
-        start = self._starts[first]
-        fitting &= allowed & ~start.tried
-        if fitting.bit_count() > MOST_LANDINGS and len(self._starts) - first < PATIENCE_NOTES:
-            return
-        for rank in nearest(fitting, left.spot.rank, MOST_LANDINGS):
-            start.tried |= 1 << rank
-            yield from self._replayed(first, rank, left)
+        for region in self._places.regions(left.spot.rank):
+            first, fitting = self._best_start(best + WORTH_TRYING - self._right_notes, region & allowed)
+            start = self._starts[first]
+            fitting &= ~start.tried
+            if fitting.bit_count() <= MOST_LANDINGS or len(self._starts) - first >= PATIENCE_NOTES:
+                for rank in nearest(fitting, left.spot.rank, MOST_LANDINGS):
+                    start.tried |= 1 << rank
+                    yield from self._replayed(first, rank, left)
 
-    def _best_start(self, limit: float) -> tuple[int, int]:
+    def _best_start(self, limit: float, allowed: int) -> tuple[int, int]:
         """The most promising note from which all since fit the score somewhere, and the places where it then lies."""
         chosen = (len(self._starts) - 1, 0)
         before = -1
@@ -72,8 +79,8 @@ class Scout:
             fitting = before & self._places.holding(start.heard.same)
             if not fitting:
                 break
-            if start.promise <= limit:
-                limit, chosen = start.promise, (index, fitting)
+            if start.promise <= limit and fitting & allowed:
+                limit, chosen = start.promise, (index, fitting & allowed)
             before = fitting >> 1 | (fitting if start.heard.gap < SAME_EVENT_S else 0)
         return chosen
 
@@ -81,12 +88,15 @@ class Scout:
         start, *rest = list(self._starts)[first:]
         spot = self._chart.spot(self._chart.score.sounding[rank])
         time, played = start.heard.time, start.heard.same & spot.chord
-        route = Route(Origin(spot.event, time), left.route.laps, left.route.turns)
-        cost = start.cost + self._places.cost(rank, left.spot.rank)
+        after_break = time - self._last_break < AFTER_BREAK_S
+        route = Route(Origin(spot.event, time, after_break), left.route.laps, left.route.turns)
+        afresh = start.heard.gap > costs.SILENCE_S or not left.spot.chord
+        in_time = self._chart.in_time(left.spot, spot, left.pace, time - left.entered)
+        cost = start.cost + self._places.cost(rank, left.spot.rank, afresh, in_time)
         pending = spot.chord ^ (played & -played)
         found = [Hypothesis(cost, spot, time, left.pace, LEAP_SPREAD, route, pending, latest=time)]
         for later in rest:
-            beam = Beam(self._chart, later.heard, 0.0, inf, width=0.01)
+            beam = Beam(self._chart, later.heard, 0.0, width=ONLY_THE_BEST)
             beam.extend(found[0])
             found = beam.survivors()
         return found

@@ -17,6 +17,8 @@ NEAR_EVENTS = 30
 """Half of all near leaps are shorter than this."""
 SKIP_EVENTS = 16
 """Going on by no more than this is common in any form: a bar is left out, or goes unheard."""
+RESTART_EVENTS = 200
+"""So is stopping and going back by no more than this."""
 NEAR_SHARE_LINEAR = 0.7
 NEAR_SHARE_OPEN = 0.05
 DECLARED_SHARE = 0.15
@@ -27,7 +29,7 @@ class Places:
     def __init__(self, score: Score, piece: Piece) -> None:
         self.count = len(score.sounding)
         self._near_share = NEAR_SHARE_OPEN if piece.open_form else NEAR_SHARE_LINEAR
-        self._reluctance = 0.0 if piece.open_form else costs.LEAP_LINEAR
+        self._open_form = piece.open_form
         ranks: dict[float, list[int]] = defaultdict(list)
         for rank, event in enumerate(score.sounding):
             for note in score.events[event].notes:
@@ -51,12 +53,26 @@ class Places:
         following = bisect_left(self._waits, rank)
         return (2 << self._waits[following]) - 1 if following < len(self._waits) else -1
 
-    def cost(self, rank: int, start: int) -> float:
-        """Nats for choosing this place, of all that a player at `start` could leap to."""
+    def regions(self, rank: int) -> list[int]:
+        """Sets of places to search one by one, so that a far twin which fits a little better hides no near place."""
+        if self._open_form:
+            return [-1]
+        near = (2 << rank + 2 * NEAR_EVENTS) - (1 << max(0, rank - RESTART_EVENTS))
+        return [near, ~near]
+
+    def cost(self, rank: int, start: int, afresh: bool, in_time: bool) -> float:
+        """Nats for choosing this place, of all that a player at `start` could leap to.
+
+        `afresh`: after a silence, or before any note is heard. `in_time`: they could have played on to it unheard.
+        """
         near = self._near_share * NEAR_EVENTS / 2 / (abs(rank - start) + NEAR_EVENTS) ** 2
         anywhere = (1 - self._near_share - DECLARED_SHARE) / self.count
         declared = DECLARED_SHARE / len(self._declared) if rank in self._declared else 0.0
-        return (0.0 if 0 < rank - start <= SKIP_EVENTS else self._reluctance) - log(near + anywhere + declared)
+        return (0.0 if in_time else self._reluctance(rank - start, afresh)) - log(near + anywhere + declared)
+
+    def _reluctance(self, distance: int, afresh: bool) -> float:
+        usual = 0 < distance <= SKIP_EVENTS or (afresh and -RESTART_EVENTS <= distance <= 0)
+        return 0.0 if usual or self._open_form else costs.LEAP_LINEAR
 
     def _as_set(self, ranks: Iterable[int]) -> int:
         bits = bytearray(self.count // 8 + 1)

@@ -11,6 +11,8 @@ TURNS_REMEMBERED = 32
 class Origin(NamedTuple):
     event: int
     time: float
+    after_break: bool = False
+    """The player had stopped just before."""
 
 
 class Route(NamedTuple):

@@ -292,3 +292,30 @@ def test_each_example_fires_all_its_cues_on_time(name):
     piece = load_piece(bundled("configs") / f"{name}.yaml")
     outputs = run(piece, perform(piece.score, tempo=piece.score.events[0].tempo * 0.9))
     assert [(cue.args[0], cue.args[2]) for cue in sent(outputs, "/sf/cue")] == [(cue.name, 0) for cue in piece.cues]
+
+
+def test_a_restart_goes_to_the_nearer_of_two_twins():
+    varied = [*TUNE[:4], TUNE[4] + 1, *TUNE[5:24]]
+    piece = piece_of(melody([*TUNE, *[30, 31, 33] * 80, *varied]))
+    found = fired(run(piece, notes(TUNE[:30]), notes(varied[3:], 20)))
+    assert found[-1] == 23
+    assert max(found) < 32
+
+
+def test_a_repeated_figure_that_is_not_in_the_score_reads_low():
+    piece = piece_of(melody([*TUNE[:8], (60, 64, 67), *TUNE[8:]]))
+    figure = [(48, 59), (55, 66), (52, 62), (55, 69)] * 20
+    played = [notes(voice, 6, 0.1) for voice in zip(*figure, strict=True)]
+    assert max(confidences(run(piece, notes(TUNE[:8]), notes([60], 5), *played), after=8)) < 0.5
+
+
+def test_cues_passed_in_a_short_deafness_fire_late_even_in_fast_music():
+    piece = piece_of(melody(TUNE, tempo=480))
+    deaf = [Command(3.01, "/sf/listen", (0,)), Command(5.49, "/sf/listen", (1,))]
+    assert fired(run(piece, notes(TUNE, every=0.125), deaf)) == list(range(64))
+
+
+def test_coming_back_to_a_player_who_never_stopped_fires_nothing_twice():
+    piece = piece_of(melody(TUNE, length=0.5))
+    played = notes([*TUNE[:20], *TUNE[20:30], *TUNE[20:]], every=0.25)
+    assert fired(run(piece, played)) == list(range(64))
