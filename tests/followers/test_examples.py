@@ -27,7 +27,8 @@ def assert_on_time(piece, onsets, fired, seconds):
 def test_the_keyboard_pieces(name):
     piece = example(name)
     rendition = perform(piece.score, mistakes=0.02)
-    assert_on_time(piece, rendition.onsets, cue_times(piece, [PlayedNote(*key) for key in rendition.as_midi()]), 0.3)
+    played = [PlayedNote(stroke.start, stroke.pitch, stroke.velocity) for stroke in rendition.strokes]
+    assert_on_time(piece, rendition.onsets, cue_times(piece, played), 0.3)
 
 
 def test_the_prelude_has_a_cue_for_each_drone_and_bell():
