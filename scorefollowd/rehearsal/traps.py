@@ -20,6 +20,7 @@ TWIN_EVENTS = 8
 """The shortest passage that counts as coming twice."""
 _UNCOUNTED = ("trill", "tremolo", "glissando")
 
+_TWIN_ADVICE = "after a jump, open form cannot tell them apart. Change an early note, or give them the same cues"
 _CUE_ADVICE = {
     "a trill, tremolo or glissando": "its notes cannot be counted. Put the cue on its first note, with `after:`",
     "repeated notes": "one note heard twice or not at all shifts it. Put the cue where the pitch changes",
@@ -127,23 +128,32 @@ def _range_traps(piece: Piece) -> Iterator[Trap]:
 
 
 def _twins(score: Score) -> Iterator[Trap]:
-    """Each passage that repeats an earlier one note for note, at its greatest length."""
+    """A figure that is simply played again is a lesser trap, so a row of bars with those gets one warning."""
+    circling: list[Trap] = []
+    for length, here, there in _repetitions(score):
+        if there[1] < here[0]:
+            found = f"{length} notes or chords in a row are the same as in {bars_text(*there)}"
+            yield Trap(*here, f"{found}: {_TWIN_ADVICE}")
+        else:
+            first = circling.pop().first_bar if circling and circling[-1].last_bar >= there[0] - 1 else there[0]
+            circling.append(Trap(first, here[1], f"figures are played twice or more in a row: {_TWIN_ADVICE}"))
+    yield from circling
+
+
+def _repetitions(score: Score) -> Iterator[tuple[int, tuple[int, int], tuple[int, int]]]:
+    """Each passage that repeats an earlier one, at its greatest length in events, with the bars of both."""
     chords = [score.events[index].pitches for index in score.sounding]
     first_seen: dict[tuple[tuple[float, ...], ...], int] = {}
     covered = 0
+
+    def bars(first: int, length: int) -> tuple[int, int]:
+        return _bar(score, score.sounding[first]), _bar(score, score.sounding[first + length - 1])
+
     for start in range(len(chords) - TWIN_EVENTS + 1):
         earlier = first_seen.setdefault(tuple(chords[start : start + TWIN_EVENTS]), start)
-        if start < covered or start - earlier < TWIN_EVENTS:
-            continue
-        length = TWIN_EVENTS
-        while start + length < len(chords) and chords[start + length] == chords[earlier + length]:
-            length += 1
-        covered = start + length
-        here, there = ([_bar(score, score.sounding[i]) for i in (at, at + length - 1)] for at in (start, earlier))
-        if here != there:
-            yield Trap(
-                here[0],
-                here[1],
-                f"{length} notes or chords in a row are the same as in {bars_text(*there)}: after a jump, open form "
-                "cannot tell which is being played. Change an early note, or give both the same cues",
-            )
+        if start >= covered and start - earlier >= TWIN_EVENTS:
+            length = TWIN_EVENTS
+            while start + length < len(chords) and chords[start + length] == chords[earlier + length]:
+                length += 1
+            covered = start + length
+            yield length, bars(start, length), bars(earlier, length)

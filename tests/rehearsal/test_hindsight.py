@@ -90,5 +90,11 @@ def test_audio_with_a_restart_and_a_transposition():
     assert [visit.time for passage in passages for visit in passage] == pytest.approx(onsets, abs=0.07)
 
 
+def test_tuning_up_on_the_first_pitch_is_not_the_start():
+    samples = sound([(2, PITCHES[0]), (10, None), *((0.4, pitch) for pitch in PITCHES[:10])])
+    (passage,) = align_performance(PIECE, Performance(blocks(samples, 0), audio=True), quietly)
+    assert passage[0].time > 12.4 and passage[-1].event == 9
+
+
 def test_silence_matches_nothing():
     assert align_performance(PIECE, Performance(blocks(sound([(3, None)]), 0), audio=True), quietly) == []

@@ -109,6 +109,12 @@ def test_audio_with_a_trill_a_slide_and_a_sharp_player(transcribed, tmp_path):
     assert "tuning: 448" in (tmp_path / "score.asco").read_text()
 
 
+def test_a_singers_scoops_belong_to_their_notes(transcribed, tmp_path):
+    phrase = [(0.6, [pitch - 1, *[pitch] * 4]) for pitch in (60, 64, 67)]
+    piece = transcribed(write_sound(tmp_path / "sung.wav", phrase), "--instrument", "voice")
+    assert [event.pitches for event in piece.score.events] == [(60,), (64,), (67,)]
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

@@ -46,6 +46,13 @@ def test_twin_passages_matter_only_in_open_form():
     assert trap.startswith("bars 7-9: 12 notes or chords in a row are the same as in bars 2-4")
 
 
+def test_bars_of_repeated_figures_get_one_warning():
+    pitches = tune(32)
+    notation = melody([pitch for at in range(0, 32, 8) for pitch in pitches[at : at + 8] * 2], 0.25)
+    (trap,) = find_traps(make_piece(notation, open_form=True))
+    assert trap.startswith("bars 1-4: figures are played twice")
+
+
 def test_range_is_judged_at_the_pitch_that_is_played():
     notation = melody([72, 72.5, 74, 76, 60, 72])
     assert find_traps(make_piece(notation, instrument=INSTRUMENTS["flute"])) == []

@@ -7,6 +7,7 @@ import numpy as np
 
 from scorefollowd.config.piece import Piece
 from scorefollowd.engine.routes import NEAR_QUARTERS
+from scorefollowd.errors import UserError
 from scorefollowd.rehearsal.hindsight.notes import NoteEvidence
 from scorefollowd.rehearsal.hindsight.passage import Passage, Visit, local_paces, with_unheard_placed
 from scorefollowd.rehearsal.hindsight.search import Evidence, Search, Timing
@@ -28,9 +29,13 @@ def align_performance(piece: Piece, performance: Performance, stage: Stage, live
     if not performance.audio:
         notes = [note for note in notes_of(performance) if note.velocity]
         return align(ways, NoteEvidence(ways, notes), live, stage("aligning"))
-    with TemporaryFile() as spool:
-        hearing = Hearing(hops_of(performance, stage("listening")), piece.tuning, spool)
-        return align(ways, SoundEvidence(ways, hearing), live, stage("aligning"))
+    try:
+        with TemporaryFile() as spool:
+            hearing = Hearing(hops_of(performance, stage("listening")), piece.tuning, spool)
+            evidence = SoundEvidence(ways, hearing, sung=piece.instrument.family == "voice")
+            return align(ways, evidence, live, stage("aligning"))
+    except OSError as error:
+        raise UserError(f"cannot analyse the audio, which needs a temporary file: {error.strerror}") from None
 
 
 def align(ways: Ways, evidence: Evidence, live: LivePath, advance: Advance) -> list[Passage]:

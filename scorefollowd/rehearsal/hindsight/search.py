@@ -17,6 +17,7 @@ MEMORY_CELLS = 32_000_000
 _FEWEST_STEPS_KEPT = 512
 _JITTER_S = 0.04
 """Added to intervals before they are compared, since the ratio of two very short ones says little."""
+_TIMING_WEIGHT = 1.5
 _PAUSE_COST = 6.0
 """The most that being late can cost."""
 _TIE_BREAK = 0.002
@@ -69,7 +70,7 @@ class _Arrival(NamedTuple):
 def timing_cost(played: Floats, expected: Floats, spread: float) -> Floats:
     """Heavy-tailed, and capped for a late event: any pause is possible, but not any haste."""
     error = np.log((played + np.float32(_JITTER_S)) / (expected + np.float32(_JITTER_S)))
-    cost = np.float32(1.5) * np.log1p(np.square(error / np.float32(spread)))
+    cost = np.float32(_TIMING_WEIGHT) * np.log1p(np.square(error / np.float32(spread)))
     capped: Floats = np.minimum(cost, np.float32(_PAUSE_COST) + np.float32(2) * np.maximum(-error, 0))
     return capped
 

@@ -1,38 +1,41 @@
 """Audio as evidence: what the ear heard, kept on disk, against the pitches that begin and sound in each event."""
 
+from array import array
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import IO
 
 import numpy as np
 
 from scorefollowd.hearing.ear import Ear
-from scorefollowd.hearing.network import FRESH, FRESH_HOPS, OFF, PITCHES, YOUNG, YOUNG_HOPS
-from scorefollowd.hearing.signal import HOP_S, Samples
+from scorefollowd.hearing.network import FRESH, FRESH_FRAMES, OFF, PITCHES, YOUNG, YOUNG_FRAMES
+from scorefollowd.hearing.signal import Samples
 from scorefollowd.hearing.spectrum import LOWEST_PITCH
 from scorefollowd.rehearsal.hindsight.passage import Passage
 from scorefollowd.rehearsal.hindsight.search import Paths, Step
 from scorefollowd.rehearsal.hindsight.ways import Floats, Ways
 
-FRAME_HOPS = 2
-FRAME_S = FRAME_HOPS * HOP_S
-MISMATCH_COST = 1.0
-"""For a frame that has nothing in common with the event."""
-AWAY_COST = 0.4
-"""For a frame, above the cost of the event that suits it best."""
+EAR_DELAY_S = 0.015
+"""From a note's onset to the end of the first frame that has it."""
+MISMATCH_COST = 0.4
+"""What a frame that has nothing in common with the event costs, above one that matches it."""
+AWAY_SHARE = 0.8
+"""Being away from the score explains a frame this well, beside the event that suits it best."""
 ONSET_WEIGHT = 1.5
-USUAL_ONSET = 0.06
+USUAL_ONSET = 0.05
 """An onset fainter than this counts against an event's beginning there, and a stronger one for it."""
-FAINTEST_ONSET = 0.02
+FAINTEST_ONSET = 0.007
 UNHEARD_COST = 6.0
 LEAP_COST = 50.0
 HELD_SHARE = 0.7
 RINGING_SHARE = 0.25
 """How much of an event's sound is the notes held through it, and those just released."""
+SUNG_BLUR = 0.6
+"""How far a sung note a semitone off counts as the written one."""
 QUIET = 0.3
 """The size below which a frame says little about the place."""
 NOTE_HEARD = 0.25
-_FRESH_FRAMES = FRESH_HOPS // FRAME_HOPS
-_YOUNG_FRAMES = YOUNG_HOPS // FRAME_HOPS
+LONELY_S = 8.0
 _CHUNK_FRAMES = 128
 _LEVELS = 255
 _FRAME_BYTES = 3 * PITCHES
@@ -44,24 +47,21 @@ class Hearing:
     def __init__(self, hops: Iterable[tuple[float, Samples]], tuning_hz: float, spool: IO[bytes]) -> None:
         self._spool = spool
         ear = Ear(tuning_hz)
-        times = []
-        total = np.zeros((4, PITCHES), np.float32)
-        for count, (time, hop) in enumerate(hops, start=1):
-            total += ear.hear(hop).stages
-            if count % FRAME_HOPS == 0:
-                total[OFF] = FRAME_HOPS - total[OFF]
-                spool.write(np.rint(total[[FRESH, YOUNG, OFF]] * (_LEVELS / FRAME_HOPS)).astype(np.uint8).tobytes())
-                times.append(time - FRAME_S)
-                total[:] = 0
+        times = array("d")
+        for time, hop in hops:
+            if heard := ear.hear(hop):
+                frame = np.stack([heard.stages[FRESH], heard.stages[YOUNG], 1 - heard.stages[OFF]])
+                spool.write(np.rint(frame * _LEVELS).astype(np.uint8).tobytes())
+                times.append(time - EAR_DELAY_S)
         self.times = np.array(times, np.float64)
 
     def frames(self, first: int, count: int) -> tuple[Floats, Floats]:
         """How surely each pitch begins in each frame, judged also by what follows, and how surely it sounds."""
-        size = (count + _YOUNG_FRAMES) * _FRAME_BYTES
+        size = (count + YOUNG_FRAMES) * _FRAME_BYTES
         self._spool.seek(first * _FRAME_BYTES)
         stored = np.frombuffer(self._spool.read(size).ljust(size, b"\0"), np.uint8).reshape(-1, 3, PITCHES)
         heard = stored.astype(np.float32) / np.float32(_LEVELS)
-        ages = [heard[age : age + count, int(age >= _FRESH_FRAMES)] for age in range(_YOUNG_FRAMES)]
+        ages = [heard[age : age + count, int(age >= FRESH_FRAMES)] for age in range(YOUNG_FRAMES)]
         return np.mean(ages, axis=0), heard[1 : count + 1, 2]
 
 
@@ -72,8 +72,10 @@ def _rows(pitches: Iterable[float]) -> list[int]:
 class SoundEvidence:
     leap_cost = LEAP_COST
 
-    def __init__(self, ways: Ways, hearing: Hearing) -> None:
+    def __init__(self, ways: Ways, hearing: Hearing, *, sung: bool) -> None:
         self._ways, self._hearing = ways, hearing
+        neighbours = np.eye(PITCHES, k=1) + np.eye(PITCHES, k=-1)
+        self._blur = (np.eye(PITCHES) + sung * SUNG_BLUR * neighbours).astype(np.float32)
         self.times = hearing.times
         optional = np.array([event.ignore or event.grace for event in ways.events])
         self.unheard: Floats = np.where(optional, 1, UNHEARD_COST).astype(np.float32)
@@ -86,6 +88,7 @@ class SoundEvidence:
             self._sounds[_rows(pitch for note in event.notes for pitch in note.auxiliary), state] = HELD_SHARE
             self._sounds[_rows(event.pitches), state] = 1
             self._begins[_rows(event.pitches), state] = 1
+        self._sounds, self._begins = self._blur @ self._sounds, self._blur @ self._begins
         self._sounds /= np.linalg.norm(self._sounds, axis=0)
         self._begins /= np.linalg.norm(self._begins, axis=0)
         self._chunk = -1
@@ -101,16 +104,26 @@ class SoundEvidence:
             self._enter = self._stay - np.float32(ONSET_WEIGHT) * np.log(begun)
             self._chunk = chunk
         stay = self._stay[row]
-        return Step(stay, self._enter[row], 0.0, min(0.0, float(stay.min()) + AWAY_COST))
+        return Step(stay, self._enter[row], 0.0, AWAY_SHARE * float(stay.min()))
 
     def refine(self, passage: Passage) -> Passage:
-        """Notes which pitches of each event never sounded, and drops silent events from the ends."""
+        """Notes which pitches of each event never sounded, and drops silent and lone events from the ends."""
         starts = np.searchsorted(self.times, [visit.time for visit in passage])
         refined = []
         for visit, start, end in zip(passage, starts, [*starts[1:], starts[-1]], strict=True):
-            _, sounding = self._hearing.frames(int(start), min(_CHUNK_FRAMES, max(int(end - start), _YOUNG_FRAMES)))
-            strongest = sounding.max(axis=0)[_rows(self._ways.events[self._ways.state_of[visit.event]].pitches)]
+            _, sounding = self._hearing.frames(int(start), min(_CHUNK_FRAMES, max(int(end - start), YOUNG_FRAMES)))
+            strongest = (sounding @ self._blur).max(axis=0)[
+                _rows(self._ways.events[self._ways.state_of[visit.event]].pitches)
+            ]
             faint = strongest < NOTE_HEARD
             refined.append(visit._replace(heard=not faint.all(), missing=tuple(np.flatnonzero(faint).tolist())))
-        heard = [number for number, visit in enumerate(refined) if visit.heard]
+        heard = [number for number, visit in enumerate(refined) if visit.heard and self._has_company(refined, number)]
         return refined[heard[0] : heard[-1] + 1] if heard else []
+
+    def _has_company(self, passage: Passage, number: int) -> bool:
+        """A lone match, far from any other, is tuning up or talk that happened on the right pitch."""
+        for before, after in pairwise(passage[max(0, number - 1) : number + 2]):
+            held = self._ways.events[self._ways.state_of[before.event]].fermata
+            if held or after.time - before.time < LONELY_S + 2 * (after.written - before.written):
+                return True
+        return self._ways.count == 1

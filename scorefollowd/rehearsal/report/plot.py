@@ -27,7 +27,7 @@ UNPAIRED = ("missed", "stray")
 _LEFT, _RIGHT, _TITLE, _GAP = 64, 16, 22, 12
 _TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 3600, 36_000)
 _BAR_STEPS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 1_000_000)
-_TICK_PIXELS = 22
+_TICK_PIXELS, _LINE_PIXELS, _LETTER_PIXELS = 22, 12, 7.5
 _MOST_NAMED = 12
 
 Point = tuple[float, float]
@@ -129,12 +129,10 @@ def _place_panel(piece: Piece, run: Run, start: float, end: float, height: int) 
                 x, text = scale.x(command.time), escape(command_text(command))
                 yield f'<path class="operator" d="M{x} 0V{height}"/>'
                 yield f'<text class="operator" x="{x + 4:g}" y="{height - 6}">{text}</text>'
-        faults = [verdict for verdict in shown if verdict.outcome in FAULTS]
-        named = shown if len(shown) <= _MOST_NAMED else faults if len(faults) <= _MOST_NAMED else []
         marked = shown if len(shown) * 8 < scale.width else [each for each in shown if each.outcome != "on time"]
-        for verdict in marked:
-            y = scale.y(piece.cues[verdict.cue].quarter)
-            yield _mark(piece, verdict, scale.x(verdict.time), y, named=verdict in named)
+        places = [(each, scale.x(each.time), scale.y(piece.cues[each.cue].quarter)) for each in marked]
+        yield from (_mark(piece, *place) for place in places)
+        yield from _names(piece, [each for each in places if each[0].outcome in FAULTS or len(shown) <= _MOST_NAMED])
 
     return Panel("Place in the score", height, low, high, ticks, draw)
 
@@ -181,12 +179,20 @@ def _confidence_panel(run: Run, height: int) -> Panel:
     return Panel("The follower's confidence", height, 0, 1, [(0, "none"), (1, "sure")], draw)
 
 
-def _mark(piece: Piece, verdict: Verdict, x: float, y: float, *, named: bool = False) -> str:
-    name, style = piece.cues[verdict.cue].name, style_of(verdict.outcome)
-    hint = escape(f"{name}: {verdict_text(verdict)}, at {clock_text(verdict.time)}")
-    mark = f'<text class="mark {style}" x="{x}" y="{y}">{SYMBOLS[verdict.outcome]}<title>{hint}</title></text>'
-    if not named:
-        return mark
-    side, anchor = (-9, "end") if x > 7 * len(name) + 9 else (9, "start")
-    place = f'x="{x + side:g}" y="{max(11, y - 4):g}" text-anchor="{anchor}"'
-    return f'{mark}<text class="name {style}" {place}>{escape(name)}</text>'
+def _mark(piece: Piece, verdict: Verdict, x: float, y: float) -> str:
+    hint = escape(f"{piece.cues[verdict.cue].name}: {verdict_text(verdict)}, at {clock_text(verdict.time)}")
+    style = style_of(verdict.outcome)
+    return f'<text class="mark {style}" x="{x}" y="{y}">{SYMBOLS[verdict.outcome]}<title>{hint}</title></text>'
+
+
+def _names(piece: Piece, places: Sequence[tuple[Verdict, float, float]]) -> Iterator[str]:
+    """Faults first, and no name over another."""
+    taken: list[tuple[float, float, float]] = []
+    for verdict, x, y in sorted(places, key=lambda place: place[0].outcome not in FAULTS):
+        name = piece.cues[verdict.cue].name
+        width, base = _LETTER_PIXELS * len(name), max(_LINE_PIXELS, y - 4)
+        left, anchor = (x - 9 - width, "end") if x > width + 9 else (x + 9, "start")
+        if all(left > end or left + width < start or abs(base - other) > _LINE_PIXELS for start, end, other in taken):
+            taken.append((left, left + width, base))
+            place = f'x="{left + width * (anchor == "end"):g}" y="{base:g}" text-anchor="{anchor}"'
+            yield f'<text class="name {style_of(verdict.outcome)}" {place}>{escape(name)}</text>'

@@ -166,7 +166,8 @@ def _cue_findings(piece: Piece, run: Run, number: int) -> Iterator[Finding]:
         if verdict.outcome in FAULTS:
             cue = piece.cues[verdict.cue]
             kind = "unplayed" if verdict.unheard else verdict.outcome
-            detail = f"{cue.name} ({verdict_text(verdict)})" if verdict.unheard or verdict.error else cue.name
+            how = f" by {_error_text(verdict.error)}" if verdict.error else ""
+            detail = f"{cue.name} ({verdict_text(verdict)})" if verdict.unheard else cue.name + how
             yield Finding(kind, _bar(piece, cue.quarter), number, verdict.time, detail)
 
 
