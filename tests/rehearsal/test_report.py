@@ -51,6 +51,18 @@ def test_cues_between_notes_in_rests_and_on_one_pass():
     assert found == [(name, "on time") for name in ("between", "rest", "between", "rest", "second")]
 
 
+def test_a_cue_fired_by_hand_long_before_is_not_also_missed():
+    assert outcomes(PIECE, [(1, 0), (2, 2, True), (5, 1)], range(20))[1:] == [("c", "by hand"), ("b", "on time")]
+
+
+def test_a_restart_and_a_stop_are_no_risk(tmp_path):
+    notes = perform(PIECE.score, events=[*range(23), *range(9, 40)])
+    (take,) = record(PIECE, [Command(0.0, "/sf/start"), *notes, Command(40.0, "/sf/stop")], tmp_path)[1]
+    run = study(PIECE, take, "take", quietly)
+    assert risky_spots(PIECE, [run]) == []
+    assert run.live.positions[-1].event == 39
+
+
 def test_a_cut_does_not_make_its_cues_missed():
     found = outcomes(PIECE, [(1, 0), (5, 1), (11, 5)], [*range(14), *range(34, 48)])
     assert found == [(name, "on time") for name in "abf"]

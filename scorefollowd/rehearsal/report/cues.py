@@ -83,7 +83,8 @@ def _paired(cue: int, dues: list[Due], firings: list[Firing], on_time: float, *,
     pairs = [(abs(firing.time - due.time), i, j) for i, due in enumerate(dues) for j, firing in enumerate(firings)]
     unmet, unpaired = dict(enumerate(dues)), dict(enumerate(firings))
     for distance, i, j in sorted(pairs):
-        if distance <= FURTHEST_S and i in unmet and j in unpaired:
+        anticipated = firings[j].by_hand and firings[j].time < dues[i].time
+        if (distance <= FURTHEST_S or anticipated) and i in unmet and j in unpaired:
             due, firing = unmet.pop(i), unpaired.pop(j)
             error = firing.time - due.time
             outcome: Outcome = "on time" if distance <= on_time else "late" if error > 0 else "early"

@@ -55,6 +55,8 @@ def gather(piece: Piece, outputs: Iterable[Output], commands: Iterable[Command])
             case Message(time, "/sf/cue", (_, int(number), *_)) if 1 <= number <= len(piece.cues):
                 by_hand = any(abs(time - moment) < _SAME_MOMENT_S for moment in pressed)
                 live.firings.append(Firing(time, number - 1, by_hand))
+            case Message(time, "/sf/state", ("ready", *_)) if time > 0:
+                break  # Stopped: what follows is only the rewinding.
             case Message(time, "/sf/state", ("lost", *_)):
                 live.lost.append(time)
             case Message(time, "/sf/error", (str(text),)):

@@ -181,7 +181,7 @@ def _footer(runs: Sequence[Run]) -> str:
     )
     meanings = " ".join(f"{_symbol(outcome)} {outcome.capitalize()}: {text}." for outcome, text in _MEANINGS.items())
     return (
-        f"<footer><p>{_symbol('on time')} On time: as near to the cue's note as {limits}. {meanings}</p>"
+        f"<footer><p>{_symbol('on time')} On time: the cue came with its note, to within {limits}. {meanings}</p>"
         "<p>The player's path is worked out from the whole take, after the event. It is usually right, but it is "
         "an estimate too: where it surprises you, listen to the take at the time given.</p></footer>"
     )

@@ -16,6 +16,8 @@ REACTION_S = 0.3
 NEAR_S = 0.6
 NEAR_QUARTERS = 1.0
 """It is right if within these quarters of a place where the player was within these seconds."""
+FINDING_EVENTS = 4
+"""No follower can know the place sooner after a restart."""
 UNSURE = 0.6
 LONGEST_SPOT_BARS = 8
 
@@ -175,11 +177,12 @@ def _place_findings(piece: Piece, run: Run, number: int) -> Iterator[Finding]:
     score = piece.score
     visits = run.visits
     times = [visit.time for visit in visits]
+    finding_its_place = {visit for passage in run.passages for visit in passage[:FINDING_EVENTS]}
     for visit in visits:
         bar = _bar(piece, score.quarters[visit.event])
         if len(visit.missing) == len(pitches := score.events[visit.event].pitches):
             yield Finding("unheard", bar, number, visit.time, "+".join(map(pitch_name, pitches)))
-        if not visit.heard or not (said := run.live.position_at(visit.time + REACTION_S)):
+        if not visit.heard or visit in finding_its_place or not (said := run.live.position_at(visit.time + REACTION_S)):
             continue
         near = visits[bisect_left(times, visit.time - NEAR_S) : bisect_right(times, visit.time + NEAR_S)]
         if all(abs(said.quarter - score.quarters[other.event]) > NEAR_QUARTERS for other in near):
@@ -197,5 +200,7 @@ def _moment_findings(piece: Piece, run: Run, number: int) -> Iterator[Finding]:
 
 
 def command_text(command: Command) -> str:
+    if command.address == "/sf/listen" and command.args in ((0,), (1,)):
+        return "listening on" if command.args[0] else "listening off"
     words = (f"{word:g}" if isinstance(word, float) else str(word) for word in command.args)
     return " ".join([command.address.removeprefix("/sf/"), *words])
