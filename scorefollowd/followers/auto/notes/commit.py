@@ -134,7 +134,8 @@ class Commitment:
 
     def _leap(self, old: Hypothesis, new: Hypothesis) -> list[Step]:
         arrival = (new.spot.event, new.entered, Move.ONWARD)
-        if self._chart.in_time(old.spot, new.spot, old.pace, new.entered - old.entered):
+        chose = self._open_form and new.route.origin.after_break and self._moves > 0
+        if not chose and self._chart.in_time(old.spot, new.spot, old.pace, new.entered - old.entered):
             return [*self._stepping_stones(old, new), arrival]
         if not self._open_form and 0 < self._chart.seconds_between(old.spot, new.spot) * old.pace < NEARBY_SKIP_S:
             return [arrival]
