@@ -1,9 +1,8 @@
 # Each target first sets up .venv, and needs only Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS := $(basename $(notdir $(shell grep -l __main__ tests/benchmarks/*.py)))
 
-.PHONY: demo test lint benchmarks install clean
+.PHONY: demo test lint install clean
 
 demo: install
 	$(BIN)/scorefollowd demo
@@ -16,11 +15,6 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-
-benchmarks: .venv/.dev
-	@status=0; for name in $(BENCHMARKS); do \
-		echo "== $$name"; $(BIN)/python -m tests.benchmarks.$$name || status=1; \
-	done; exit $$status
 
 install: .venv/.installed
 

@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from scorefollowd.daemon.devices.audio import audio_inputs
+from scorefollowd.daemon.devices.midi import MidiSystems
 from scorefollowd.daemon.devices.names import OWN_NAME, DeviceError
 from scorefollowd.daemon.logs import printable
 
@@ -22,10 +24,6 @@ def devices() -> None:
 
 
 def _midi_lines(*, output: bool) -> list[str]:
-    try:
-        from scorefollowd.daemon.devices.midi import MidiSystems
-    except ImportError as error:
-        return [f"none: RtMidi cannot be loaded ({error})"]
     systems = MidiSystems(output=output)
     try:
         lines = [f'"{name}"  api: {api}' for name, api in systems.ports().items()]
@@ -37,8 +35,6 @@ def _midi_lines(*, output: bool) -> list[str]:
 
 
 def _audio_lines() -> list[str]:
-    from scorefollowd.daemon.devices.audio import audio_inputs
-
     try:
         inputs = audio_inputs()
     except DeviceError as error:

@@ -4,6 +4,7 @@ import asyncio
 import logging
 from contextlib import AsyncExitStack
 from enum import StrEnum
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,8 +15,10 @@ from scorefollowd.daemon.loader import Loader
 from scorefollowd.daemon.logs import logging_to_stderr
 from scorefollowd.daemon.loop import on_signal, run_until_stopped
 from scorefollowd.daemon.notify import Notifier
+from scorefollowd.errors import UserError
 
 if TYPE_CHECKING:
+    from scorefollowd.config.values import Address
     from scorefollowd.daemon.daemon import Daemon
 
 log = logging.getLogger(__name__)
@@ -66,7 +69,11 @@ def run(
                 state_dir=state_dir,
             )
             daemon = await parts.enter_async_context(open_daemon(loader, options, notifier))
-            await _attach_page(daemon, monitor, parts)
+            if page := host_and_port(monitor, "--monitor") if monitor else daemon.venue.monitor.listen:
+                if daemon.after_crash:
+                    parts.callback(asyncio.create_task(_attach_page_later(daemon, page, parts)).cancel)
+                else:
+                    await _attach_page(daemon, page, parts)
             _attach_recorder(daemon, record, parts)
             on_signal("SIGHUP", lambda: daemon.submit("/sf/reload"))
             await daemon.run()
@@ -75,13 +82,20 @@ def run(
         run_until_stopped(serve())
 
 
-async def _attach_page(daemon: "Daemon", flag: str | None, parts: AsyncExitStack) -> None:
-    settings = daemon.venue.monitor
-    if address := host_and_port(flag, "--monitor") if flag else settings.listen:
-        from scorefollowd.monitor.server import serve_page
+async def _attach_page(daemon: "Daemon", address: "Address", parts: AsyncExitStack) -> None:
+    from scorefollowd.monitor.server import serve_page
 
-        url = await parts.enter_async_context(serve_page(daemon, address, settings.token))
-        log.info("the operator's page is at %s", url)
+    url = await parts.enter_async_context(serve_page(daemon, address, daemon.venue.monitor.token))
+    log.info("the operator's page is at %s", url)
+
+
+async def _attach_page_later(daemon: "Daemon", address: "Address", parts: AsyncExitStack) -> None:
+    """The player is playing, so following waits neither for the web server's import nor for its port."""
+    await asyncio.to_thread(import_module, "scorefollowd.monitor.server")
+    try:
+        await _attach_page(daemon, address, parts)
+    except UserError as error:
+        daemon.warn(str(error))
 
 
 def _attach_recorder(daemon: "Daemon", flag: Path | None, parts: AsyncExitStack) -> None:

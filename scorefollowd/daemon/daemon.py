@@ -96,11 +96,17 @@ class Daemon:
     def health(self) -> Health:
         return self._rig.health
 
+    @property
+    def after_crash(self) -> bool:
+        return self._crashed is not None
+
     def now(self) -> float:
         return self._herald.clock()
 
     def observe(self, observer: Observer) -> None:
         self._herald.observers.append(observer)
+        if self._running:
+            observer.loaded(self.piece, self.engine, self.now())
 
     def submit(self, address: str, *args: object) -> None:
         """A control message from within this process."""
@@ -116,9 +122,8 @@ class Daemon:
     async def prepare(self) -> None:
         await self._herald.outlets.set_destinations(self.venue.osc.send)
         crashed = await self._journal.left_behind()
-        piece, self._crashed = await self._programme.first_piece(crashed)
-        self._rig.fit(self.venue, piece)
-        self._driver = Driver(await asyncio.to_thread(Engine, piece), self._herald, self._journal, self._rig.play)
+        engine, self._crashed = await self._programme.first(crashed, lambda piece: self._rig.fit(self.venue, piece))
+        self._driver = Driver(engine, self._herald, self._journal, self._rig.play)
         for peer in crashed.subscribers if crashed else ():
             with suppress(ValueError, OSError):
                 if self._inlet.allows(peer[0]):

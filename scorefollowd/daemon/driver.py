@@ -59,15 +59,20 @@ class Driver:
                 outputs = [each for each in outputs if isinstance(each, MidiOut) or each.address not in unsaid]
             self._deliver(outputs, sender)
         except Exception as error:
-            self._survive(error)
+            self._report("the engine", error)
+            self._set_timer(at_least=_REST_AFTER_FAILURE_S)
             return
         self._set_timer()
         self._herald.tell(lambda observer: observer.handled(given, outputs))
 
     def write_journal(self) -> None:
         piece, subscribers = self.engine.piece, self._herald.outlets.subscribers
-        self._journal.write(Entry(time.time(), piece.name, piece.fingerprint, subscribers, self.engine.snapshot()))
         self._journalled_revision = self.engine.revision
+        try:
+            self._journal.write(Entry(time.time(), piece.name, piece.fingerprint, subscribers, self.engine.snapshot()))
+        except Exception as error:
+            self._journal.erase()
+            self._report("the journal", error)
 
     def close(self) -> None:
         if self._timer:
@@ -102,12 +107,11 @@ class Driver:
             if isinstance(output, Message):
                 self._herald.note(output)
 
-    def _survive(self, error: Exception) -> None:
+    def _report(self, what: str, error: Exception) -> None:
         if not self._logged_failure:
             self._logged_failure = True
-            log.exception("the engine failed; please report this")
-        self._herald.warn(f"the engine failed and carries on: {error!r}")
-        self._set_timer(at_least=_REST_AFTER_FAILURE_S)
+            log.exception("%s failed, which is a bug", what)
+        self._herald.warn(f"{what} failed, but following goes on: {error!r}")
 
     def _set_timer(self, at_least: float = 0.0) -> None:
         deadline = self.engine.deadline

@@ -25,6 +25,7 @@ _MAGIC = b"scorefollowd-journal"
 _CLOCK_SLACK_S = 5
 _READ_PATIENCE_S = 5
 _RESPAWN_S = 0.5
+_as_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +43,7 @@ class Entry(NamedTuple):
         return time.time() - self.written
 
     def encode(self) -> bytes:
-        body = json.dumps(self._asdict(), separators=(",", ":")).encode()
+        body = _as_json(self._asdict()).encode()
         return b"%s %d %08x %s\n" % (_MAGIC, VERSION, zlib.crc32(body), body)
 
 

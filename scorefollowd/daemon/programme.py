@@ -1,10 +1,9 @@
 """Changing the piece: `/sf/load`, `/sf/reload`, and the commands that come while a piece is on its way."""
 
 import asyncio
-import gc
 import logging
-import pickle
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol
 
@@ -16,6 +15,7 @@ from scorefollowd.daemon.loader import Loader
 from scorefollowd.daemon.options import Options
 from scorefollowd.daemon.osc import Packet, whole_number
 from scorefollowd.daemon.outlets import Peer
+from scorefollowd.daemon.shelf import Shelf
 from scorefollowd.engine.engine import Engine
 from scorefollowd.errors import UserError
 from scorefollowd.score.names import folded
@@ -45,29 +45,34 @@ class Programme:
         self._stage = stage
         self._loading: asyncio.Task[None] | None = None
         self._held: deque[tuple[Packet, Peer | None]] = deque()
-        loader.warn = herald.warn
+        self._shelf = Shelf(loader, herald.warn, lambda: not self._performing)
 
-    async def first_piece(self, crashed: Entry | None) -> tuple[Piece, Entry | None]:
-        """The piece that a crashed daemon had, with its entry if the piece is unchanged; or the venue's first."""
+    async def first(self, crashed: Entry | None, unpacked: Callable[[Piece], None]) -> tuple[Engine, Entry | None]:
+        """For the piece that a crashed daemon had, with its entry if the piece is unchanged; or the venue's first."""
         if crashed and crashed.piece in self.venue.by_name:
             try:
-                piece = await self._read(self.venue.by_name[crashed.piece])
+                engine = await self._shelf.build(self.venue.by_name[crashed.piece], unpacked)
             except UserError as error:
                 log.warning("starting afresh, without the journal: %s", error)
             else:
-                if piece.fingerprint == crashed.fingerprint:
-                    return piece, crashed
-                log.warning("starting afresh, without the journal: %s has changed", piece.name)
-                return piece, None
-        return await self._read(self.venue.pieces[0]), None
+                if engine.piece.fingerprint == crashed.fingerprint:
+                    return engine, crashed
+                log.warning("starting afresh, without the journal: %s has changed", crashed.piece)
+                return engine, None
+        return await self._shelf.build(self.venue.pieces[0], unpacked), None
 
     def open(self) -> None:
-        self._loader.prepare(list(self.venue.pieces))
-        self._settle_in()
+        self._log_warnings()
+        self._restock()
 
     def close(self) -> None:
+        self._shelf.close()
         if self._loading:
             self._loading.cancel()
+
+    @property
+    def _performing(self) -> bool:
+        return self._stage.engine.state not in ("ready", "finished")
 
     def takes(self, packet: Packet, sender: Peer | None) -> bool:
         """Whether the message was dealt with here, or will be when the piece that is loading has come."""
@@ -85,10 +90,12 @@ class Programme:
 
     def _hold(self, packet: Packet, sender: Peer | None) -> bool:
         """A patch sends `load`, `goto` and `start` in one breath. But a piece being performed stays in hand."""
-        address = packet.address
-        performing = self._stage.engine.state not in ("ready", "finished")
-        in_line = address != "/sf/note" and any(held.address in _FOR_THE_NEW_PIECE for held, _ in self._held)
-        waits = address in _LOADS or address in _FOR_THE_NEW_PIECE or in_line or not performing
+        address, performing = packet.address, self._performing
+        in_line = any(held.address in _FOR_THE_NEW_PIECE for held, _ in self._held)
+        if address == "/sf/note":
+            waits = in_line and not performing
+        else:
+            waits = address in _LOADS or address in _FOR_THE_NEW_PIECE or in_line or not performing
         if waits and (len(self._held) < _MAX_HELD or (address == "/sf/stop" and len(self._held) < 2 * _MAX_HELD)):
             self._held.append((packet, sender))
         elif waits:
@@ -114,16 +121,14 @@ class Programme:
 
     async def _load(self, path: Path | None, sender: Peer | None) -> None:
         loaded = False
-        gc.disable()  # A pass over a long new piece would hold up the one being followed.
         try:
-            await (self._change(self.venue, await self._read(path), sender) if path else self._reload(sender))
+            await (self._change(self.venue, await self._shelf.take(path), sender) if path else self._reload(sender))
             loaded = True
         except Exception as error:
             cause = error if isinstance(error, UserError) else f"loading failed unexpectedly: {error!r}"
             self._herald.warn(f"keeping {self._stage.engine.piece.name}: {cause}", sender)
-        finally:
-            gc.enable()
         self._loading = None
+        self._restock()
         held, self._held = self._held, deque()
         for packet, its_sender in held:
             if packet.address in _FOR_THE_NEW_PIECE and not loaded and not self._loading:
@@ -134,35 +139,32 @@ class Programme:
     async def _reload(self, sender: Peer | None) -> None:
         venue = self._options.applied_to(await self._loader.venue())
         old = self._stage.engine.piece
-        piece = await self._read(venue.by_name.get(old.name, venue.pieces[0]))
+        path = venue.by_name.get(old.name, venue.pieces[0])
+        unchanged = (path, (await self._loader.piece(path)).fingerprint) == (old.path, old.fingerprint)
+        engine = None if unchanged else await self._shelf.take(path)
         if _fixed_at_start(venue) != _fixed_at_start(self.venue):
             self._herald.warn("a new `listen`, `monitor` or `record` takes effect when the daemon is restarted", sender)
-        unchanged = (piece.path, piece.fingerprint) == (old.path, old.fingerprint)
-        await self._change(venue, None if unchanged else piece, sender)
-        self._loader.prepare(list(venue.pieces))
+        await self._change(venue, engine, sender)
 
-    async def _change(self, venue: Venue, piece: Piece | None, sender: Peer | None) -> None:
-        engine = await asyncio.to_thread(Engine, piece) if piece else None
+    async def _change(self, venue: Venue, engine: Engine | None, sender: Peer | None) -> None:
         self.venue = venue
         await self._stage.adopt(venue, engine, sender)
         if engine:
-            asyncio.get_running_loop().call_soon(self._settle_in)
+            self._log_warnings()
 
-    async def _read(self, path: Path) -> Piece:
-        piece: Piece = await asyncio.to_thread(pickle.loads, await self._loader.pickled_piece(path))
-        return piece
+    def _restock(self) -> None:
+        """The piece that follows this one in the venue is the likeliest to be asked for."""
+        pieces, present = self.venue.pieces, self._stage.engine.piece.path
+        after = pieces.index(present) + 1 if present in pieces else 0
+        self._shelf.stock(pieces[after:] + pieces[:after])
 
-    def _settle_in(self) -> None:
+    def _log_warnings(self) -> None:
         piece = self._stage.engine.piece
         for warning in (*self.venue.warnings, *piece.warnings):
             log.warning("%s", warning)
         wanted = {action.to for cue in piece.cues for action in cue.actions if action.to}
         for name in sorted(wanted - set(self.venue.osc.send)):
             log.warning('there is no destination named "%s", so its actions go to all', name)
-        # Free the last piece now, and spare this one the collector's long passes during the performance.
-        gc.unfreeze()
-        gc.collect()
-        gc.freeze()
 
 
 def _fixed_at_start(venue: Venue) -> tuple[object, ...]:

@@ -1,13 +1,14 @@
 """`kill -9`, and disks that fail."""
 
 import random
+import socket
 import threading
 import time
 
 import psutil
 import pytest
 
-from tests.support.daemon import Patch, RunningDaemon, gone, wait_until
+from tests.support.daemon import Patch, RunningDaemon, free_port, gone, wait_until
 from tests.support.programme import NOTE_S, TEMPO, TUNE, cues_of, tune, write_piece, write_venue
 
 
@@ -127,6 +128,17 @@ def test_a_run_that_the_operator_stopped_is_not_restarted_by_the_start_flag(tmp_
         daemon.kill()
         daemon.start()
         assert daemon.sync() == "ready"
+
+
+def test_a_page_whose_port_was_taken_meanwhile_does_not_stop_the_restart(tmp_path):
+    port = free_port(socket.SOCK_STREAM)
+    with RunningDaemon(write_piece(tmp_path), tmp_path, "--start", "--monitor", port) as daemon:
+        daemon.sync()
+        daemon.kill()
+        with socket.create_server(("127.0.0.1", port)):
+            daemon.start()
+            assert "operator's page" in daemon.wait_for("/sf/error").args[0]
+            daemon.play_events(TUNE, range(3))
 
 
 @pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="needs prlimit")

@@ -69,13 +69,24 @@ def test_sighup_keeps_the_place_unless_the_piece_has_changed(daemon, tmp_path):
     daemon.wait_for("/sf/cue", "new")
 
 
+def test_a_piece_that_was_built_ahead_is_not_used_once_its_file_has_changed(daemon, tmp_path):
+    daemon.send("/sf/stop")
+    for _ in range(2):
+        daemon.wait_for("/sf/heartbeat")
+    write_piece(tmp_path, "02", SONG, cues=[{"name": "new", "at": {"event": 0}}])
+    daemon.send("/sf/load", "02")
+    daemon.send("/sf/start")
+    daemon.play(SONG[0])
+    daemon.wait_for("/sf/cue", "new")
+
+
 def test_a_loader_that_crashes_is_replaced(daemon):
     library = daemon.child("library")
     library.suspend()
     daemon.send("/sf/load", "02")
     daemon.play_events(TUNE, [3])
     library.kill()
-    assert "crashed" in daemon.wait_for("/sf/error").args[0]
+    wait_until(lambda: "keeping study" in daemon.log and "crashed" in daemon.log)
     wait_until(lambda: gone(library))
     daemon.send("/sf/load", "02")
     daemon.wait_for("/sf/state", "ready", "02")

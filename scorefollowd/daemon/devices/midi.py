@@ -3,23 +3,24 @@
 from contextlib import suppress
 from typing import Any, ClassVar
 
-import rtmidi
-
 from scorefollowd.daemon.devices.jack import JackWatch
 from scorefollowd.daemon.devices.names import OWN_NAME, DeviceError, choose
 from scorefollowd.daemon.devices.process import Device
 from scorefollowd.daemon.pipe import Parent
 
-APIS = {
-    "alsa": rtmidi.API_LINUX_ALSA,
-    "coremidi": rtmidi.API_MACOSX_CORE,
-    "winmm": rtmidi.API_WINDOWS_MM,
-    "jack": rtmidi.API_UNIX_JACK,
-}
+APIS = {"alsa": "API_LINUX_ALSA", "coremidi": "API_MACOSX_CORE", "winmm": "API_WINDOWS_MM", "jack": "API_UNIX_JACK"}
+
+
+def _rtmidi() -> Any:
+    try:
+        import rtmidi
+    except ImportError as error:
+        raise DeviceError(f"RtMidi cannot be loaded ({error}): install that library") from None
+    return rtmidi
 
 
 def _compiled() -> list[str]:
-    return [name for name in APIS if APIS[name] in rtmidi.get_compiled_api()]
+    return [name for name in APIS if getattr(_rtmidi(), APIS[name]) in _rtmidi().get_compiled_api()]
 
 
 class MidiSystems:
@@ -30,7 +31,6 @@ class MidiSystems:
         self.jack: JackWatch | None = None
         self._output = output
         self._api = api
-        self._apis = [name for name in _compiled() if api in (None, name)]
 
     def ports(self) -> dict[str, str]:
         """The system of each port, without our own."""
@@ -48,14 +48,15 @@ class MidiSystems:
             self.jack = None
 
     def _why_none(self) -> str:
-        if self._api and not self._apis:
+        if self._api and self._api not in _compiled():
             return f'there is no MIDI system "{self._api}" here: for `midi: api:` choose from {", ".join(_compiled())}'
         if self._api == "jack":
             return "no JACK server is running: start it"
         return "no MIDI system was found: start JACK, or load ALSA's sequencer with `modprobe snd-seq`"
 
     def _connect(self) -> None:
-        for api in self._apis:
+        rtmidi = _rtmidi()
+        for api in (name for name in _compiled() if self._api in (None, name)):
             if api == "jack":
                 # Without a server RtMidi still makes a client, which does nothing.
                 self.jack = self.jack or JackWatch.open()
@@ -63,8 +64,9 @@ class MidiSystems:
                     continue
             if api not in self.clients:
                 with suppress(rtmidi.RtMidiError):
+                    name = f"{OWN_NAME}-out" if self._output else OWN_NAME
                     client_class = rtmidi.MidiOut if self._output else rtmidi.MidiIn
-                    self.clients[api] = client_class(APIS[api], f"{OWN_NAME}-out" if self._output else OWN_NAME)
+                    self.clients[api] = client_class(getattr(rtmidi, APIS[api]), name)
 
 
 class MidiPort(Device):
@@ -87,7 +89,7 @@ class MidiPort(Device):
             client = self._systems.clients[api]
             try:
                 client.open_port(client.get_ports().index(name), label)
-            except (rtmidi.RtMidiError, ValueError) as error:
+            except (_rtmidi().RtMidiError, ValueError) as error:
                 raise DeviceError(f'cannot open "{name}" ({error}): close any program that is using it') from None
             self._connected_to = name
         else:
