@@ -97,6 +97,7 @@ class Inlet(asyncio.DatagramProtocol):
         self._target = target
         self._shedder = Shedder(addresses)
         self._waiting: deque[tuple[bytes, Peer]] = deque()
+        self._turn_taken = False
         self._shed = 0
         self._stranger = ""
 
@@ -135,16 +136,19 @@ class Inlet(asyncio.DatagramProtocol):
         elif len(message) > _MAX_MESSAGE_BYTES:
             self._target.refuse(f"ignored a message of more than {_MAX_MESSAGE_BYTES} bytes", sender)
         else:
-            if not self._waiting:
-                asyncio.get_running_loop().call_soon(self._hand_on)
             self._waiting.append((message, sender))
+            if not self._turn_taken:
+                self._next_turn()
 
-    def _hand_on(self) -> None:
-        if not self._waiting:
-            return
-        message, sender = self._waiting.popleft()
+    def _next_turn(self) -> None:
+        self._turn_taken = bool(self._waiting)
         if self._waiting:
-            asyncio.get_running_loop().call_soon(self._hand_on)
+            try:
+                self._hand_on(*self._waiting.popleft())
+            finally:
+                asyncio.get_running_loop().call_soon(self._next_turn)
+
+    def _hand_on(self, message: bytes, sender: Peer) -> None:
         try:
             packet = osc.decode(message)
         except osc.NotOscError as error:

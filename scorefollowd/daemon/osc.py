@@ -3,6 +3,7 @@
 import math
 import struct
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from pythonosc.osc_message import OscMessage, ParseError
@@ -17,6 +18,8 @@ _BUNDLE = b"#bundle\0"
 _BUNDLE_HEADER_BYTES = 16
 _MAX_BUNDLE_DEPTH = 8
 _READABLE_TAGS = frozenset(",ifdhsbTFNtmr[]")
+# The one message whose every microsecond is a cue's: known by its first 16 bytes, it skips the general parser.
+_NOTES = {b"/sf/note\0\0\0\0,%s\0" % tags: struct.Struct(b">" + tags) for tags in (b"ii", b"if", b"fi", b"ff")}
 
 
 class NotOscError(ValueError):
@@ -41,6 +44,7 @@ def encode(address: str, args: Iterable[Argument] = ()) -> bytes:
     return _text(address) + _text(tags) + values
 
 
+@lru_cache(maxsize=4096)
 def _text(text: str) -> bytes:
     return osc_types.write_string(text.replace("\0", "").encode(errors="replace").decode())
 
@@ -67,6 +71,8 @@ def address_of(message: bytes) -> str:
 
 
 def decode(message: bytes) -> Packet:
+    if (numbers := _NOTES.get(message[:-8])) is not None:
+        return Packet("/sf/note", numbers.unpack(message[-8:]))
     if not message.startswith(b"/"):
         raise NotOscError("bytes that are not OSC (from Pd, use [oscformat] and [netsend -u -b])")
     try:

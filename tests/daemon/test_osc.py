@@ -21,6 +21,13 @@ def test_only_the_three_types_that_pd_knows_are_sent():
     assert OscMessage(data).params == [1, 2.5, "é", 2.0**40, pytest.approx(3.4028e38, rel=1e-4), 0.0, "ab?"]
 
 
+@pytest.mark.parametrize("args", [(60, 80), (60.5, 80), (60, 0.0), (60.5, 80.0), (60,), (60, 80, 1), ("a", 80)])
+def test_a_note_is_read_like_any_other_message(args):
+    found = osc.decode(datagram("/sf/note", *args))
+    assert found == ("/sf/note", args)
+    assert list(map(type, found.args)) == list(map(type, args))
+
+
 def test_nested_bundles_come_apart_in_order():
     first, second, third = (datagram(address) for address in ("/a", "/b", "/c"))
     assert list(osc.split(bundle(first, bundle(second), third))) == [first, second, third]
