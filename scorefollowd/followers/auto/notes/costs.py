@@ -44,7 +44,7 @@ OPENING_WEIGHT = 2.0
 """Scale the cost of missing grace notes, and the first notes that are awaited."""
 WRONG_NEIGHBOUR = 4.2
 WRONG_OCTAVE = 6.0
-WRONG_NOTE = 8.0
+WRONG_NOTE = 11.0
 
 # Notes that are not.
 WRITTEN_ORNAMENT = -2.2

@@ -319,3 +319,10 @@ def test_coming_back_to_a_player_who_never_stopped_fires_nothing_twice():
     piece = piece_of(melody(TUNE, length=0.5))
     played = notes([*TUNE[:20], *TUNE[20:30], *TUNE[20:]], every=0.25)
     assert fired(run(piece, played)) == list(range(64))
+
+
+def test_unrelated_notes_in_perfect_time_fire_nothing():
+    scale = [60, 62, 64, 65, 67, 69, 71, 72, 74, 76, 77, 79, 81, 83]
+    outputs = run(piece_of(melody(scale)), notes([*scale[:4], 49, 90, 54, 85, 44, 58]))
+    assert fired(outputs) == [0, 1, 2, 3]
+    assert max(confidences(outputs)[-3:]) < 0.3
