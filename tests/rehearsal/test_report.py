@@ -56,10 +56,11 @@ def test_a_cue_fired_by_hand_long_before_is_not_also_missed():
 
 
 def test_a_restart_and_a_stop_are_no_risk(tmp_path):
-    notes = perform(PIECE.score, events=[*range(23), *range(9, 40)])
-    (take,) = record(PIECE, [Command(0.0, "/sf/start"), *notes, Command(40.0, "/sf/stop")], tmp_path)[1]
-    run = study(PIECE, take, "take", quietly)
-    assert risky_spots(PIECE, [run]) == []
+    piece = make_piece(melody(range(40, 88)), open_form=True)
+    notes = perform(piece.score, events=[*range(23), *range(9, 40)])
+    (take,) = record(piece, [Command(0.0, "/sf/start"), *notes, Command(40.0, "/sf/stop")], tmp_path)[1]
+    run = study(piece, take, "take", quietly)
+    assert len(run.passages) == 2 and risky_spots(piece, [run]) == []
     assert run.live.positions[-1].event == 39
 
 
