@@ -76,7 +76,7 @@ def _spectra(piece: Piece, used: Sequence[tuple[Lesson, list[Passage]]]) -> Mapp
         for performance, stage, passages in opened
         if performance.audio
     )
-    return learn_spectra(labelled, piece.score.transposed(piece.transpose))
+    return learn_spectra(labelled, piece.tuning)
 
 
 def learn_profile(
