@@ -44,10 +44,14 @@ def tuning(rng: Generator) -> float:
 def keyboard(rng: Generator, sampler: Sampler) -> Scene:
     composer, split = Composer(rng, SECONDS, log_uniform(rng, 0.065, 0.4)), int(rng.integers(50, 70))
     spread_s = log_uniform(rng, 0.003, 0.02)
-    tones = composer.thickened(composer.line(split - 4, min(106, split + 38), pace=rng.choice((1, 1, 2))), rng.integers(4), spread_s)
+    tones = composer.thickened(
+        composer.line(split - 4, min(106, split + 38), pace=rng.choice((1, 1, 2))), rng.integers(4), spread_s
+    )
     if rng.random() < 0.9:
         left = composer.line(split - 28, split + 4, pace=rng.choice((1, 2, 4)), spread_s=spread_s, chordal=0.9)
-        tones += [t._replace(velocity=max(15, t.velocity - 10)) for t in composer.thickened(left, rng.integers(3), spread_s)]
+        tones += [
+            t._replace(velocity=max(15, t.velocity - 10)) for t in composer.thickened(left, rng.integers(3), spread_s)
+        ]
     if rng.random() < 0.55:
         tones = pedalled(tones, np.cumsum(rng.uniform(0.2, log_uniform(rng, 0.5, 2.5), 60)))
     tones = detuned(rng, tones, tuning(rng))
@@ -98,7 +102,9 @@ def orchestra(rng: Generator, sampler: Sampler) -> Scene:
 
 
 def scene(rng: Generator, sampler: Sampler) -> Scene:
-    kind = rng.choice(("keyboard", "solo", "ensemble", "singer", "orchestra", "empty"), p=(0.27, 0.27, 0.13, 0.14, 0.15, 0.04))
+    kind = rng.choice(
+        ("keyboard", "solo", "ensemble", "singer", "orchestra", "empty"), p=(0.27, 0.27, 0.13, 0.14, 0.15, 0.04)
+    )
     if kind == "keyboard":
         sound, tones = keyboard(rng, sampler)
     elif kind == "singer":
@@ -132,7 +138,9 @@ def labels(tones: list[Tone]) -> dict[str, np.ndarray]:
 def features(sound: np.ndarray) -> np.ndarray:
     padded = np.pad(sound, (LONGEST_WINDOW - FRAME_SAMPLES, 0))
     windows, bands, compress = sliding_window_view(padded, LONGEST_WINDOW)[::FRAME_SAMPLES], Bands(), Compressor()
-    return np.array([compress(frame) for first in range(0, len(windows), 25) for frame in bands(windows[first : first + 25])])
+    return np.array(
+        [compress(frame) for first in range(0, len(windows), 25) for frame in bands(windows[first : first + 25])]
+    )
 
 
 def main(folder: str, first_seed: str, count: str, *fonts: str) -> None:

@@ -53,7 +53,9 @@ class Composer:
                 degree += (0, -1, 0, -1, 0, -1, 1)[(degree - self.roots[at]) % self.octave % 7]
             if not allowed[0] <= degree <= allowed[-1]:
                 degree, direction = int(np.clip(degree, allowed[0] + 1, allowed[-1] - 1)), -direction
-            until = min(at + pace * int(rng.choice((1, 2, 3, 4, 8), p=(0.68, 0.19, 0.04, 0.06, 0.03))), len(self.pulses) - 1)
+            until = min(
+                at + pace * int(rng.choice((1, 2, 3, 4, 8), p=(0.68, 0.19, 0.04, 0.06, 0.03))), len(self.pulses) - 1
+            )
             if self.silent[at + 1 : until].any():
                 until = at + 1 + int(self.silent[at + 1 : until].argmax())
             if not self.silent[at] and rng.random() > 0.05:
@@ -69,10 +71,14 @@ class Composer:
         rng, tones = self.rng, list(line)
         for tone in line:
             degree = int(np.searchsorted(self.scale, tone.pitch))
-            for below in rng.choice((2, 3, 4, 5, 7, 9), rng.integers(most + 1), False, (0.2, 0.1, 0.15, 0.15, 0.3, 0.1)):
+            for below in rng.choice(
+                (2, 3, 4, 5, 7, 9), rng.integers(most + 1), False, (0.2, 0.1, 0.15, 0.15, 0.3, 0.1)
+            ):
                 start = tone.start + abs(rng.normal(0, spread_s))
                 velocity = max(15, tone.velocity - int(rng.integers(20)))
-                tones.append(Tone(start, max(tone.end, start + 0.04), int(self.scale[max(0, degree - below)]), velocity))
+                tones.append(
+                    Tone(start, max(tone.end, start + 0.04), int(self.scale[max(0, degree - below)]), velocity)
+                )
         return sorted(tone for tone in tones if tone.pitch >= 21)
 
 

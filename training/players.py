@@ -24,7 +24,9 @@ class Desk(NamedTuple):
 
 class Sampler:
     def __init__(self, fonts: Sequence[Path]) -> None:
-        self._synth = fluidsynth.Synth(gain=0.5, samplerate=RATE_HZ, **{"synth.reverb.active": 0, "synth.chorus.active": 0})
+        self._synth = fluidsynth.Synth(
+            gain=0.5, samplerate=RATE_HZ, **{"synth.reverb.active": 0, "synth.chorus.active": 0}
+        )
         self._fonts = [self._synth.sfload(str(font)) for font in fonts]
 
     def play(self, rng: Generator, desks: Sequence[Desk], samples: int) -> np.ndarray:
@@ -99,7 +101,7 @@ def gestures(rng: Generator, tones: Sequence[Tone], count: int, *, sung: bool) -
     scoops = rng.normal(-0.8, 1.2, len(tones)) if sung else rng.normal(-0.05, 0.2, len(tones))
     pitch += smoothed(scoops[note] * rng.random() * 1.5 * np.exp(-age / rng.uniform(0.02, 0.09)), 0.02)
     vibrato = np.sin(2 * np.pi * np.cumsum(rng.uniform(4.5, 7) + 0.4 * wobble(rng, count, 2)) / CONTROL_HZ)
-    depth = log_uniform(rng, 0.05, 1.1 if sung else 0.45) * (rng.random() < 0.65) * smoothed((age / 0.25).clip(0, 1), 0.05)
+    depth = rng.uniform(0.05, 1.2 if sung else 0.4) * (rng.random() < 0.65) * smoothed((age / 0.25).clip(0, 1), 0.05)
     pitch += depth * vibrato + wobble(rng, count, 7) * rng.uniform(0.02, 0.2 if sung else 0.06)
     pitch += wobble(rng, count, 120) * rng.uniform(0, 0.1 if sung else 0.04)
 
@@ -111,7 +113,9 @@ def gestures(rng: Generator, tones: Sequence[Tone], count: int, *, sung: bool) -
         first, last = int(tone.start * CONTROL_HZ), int(min(tone.end, following.start) * CONTROL_HZ)
         swell = np.exp(np.linspace(0, rng.normal(-0.15, 0.4), len(loudness[first:last])))
         loudness[first:last] = (tone.velocity / 100) ** 1.6 * swell
-        loudness[last:] = loudness[max(0, min(count, last) - 1)] * np.exp(-np.arange(len(loudness[last:])) / CONTROL_HZ / release_s)
+        loudness[last:] = loudness[max(0, min(count, last) - 1)] * np.exp(
+            -np.arange(len(loudness[last:])) / CONTROL_HZ / release_s
+        )
         detached = tone.start - before.end > 0.03
         if sung and rng.random() < 0.4:
             # A voiced consonant comes before the beat: the note begins with its vowel.

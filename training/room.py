@@ -26,7 +26,10 @@ def disturbances(rng: Generator, samples: int) -> np.ndarray:
     noise = coloured_noise(rng, samples, log_uniform(rng, 10, 200), log_uniform(rng, 500, 20_000), rng.uniform(-1, 0))
     if rng.random() < 0.3:
         mains, slope = rng.choice((50, 60)) + rng.normal(0, 0.05), rng.uniform(0.3, 2)
-        hum = sum(rng.random() / n**slope * np.sin(2 * np.pi * (n * mains * time + rng.random())) for n in range(1, rng.integers(2, 14)))
+        hum = sum(
+            rng.random() / n**slope * np.sin(2 * np.pi * (n * mains * time + rng.random()))
+            for n in range(1, rng.integers(2, 14))
+        )
         noise = noise * log_uniform(rng, 0.003, 1) + hum
     if rng.random() < 0.5:
         envelope = np.zeros(samples)
@@ -45,7 +48,9 @@ def disturbances(rng: Generator, samples: int) -> np.ndarray:
 def recorded(rng: Generator, sound: np.ndarray, *, hall: bool) -> np.ndarray:
     samples = len(sound)
     if hall or rng.random() < 0.8:
-        decay_s, wet_db = (rng.uniform(1, 2.6), rng.uniform(-8, 8)) if hall else (rng.uniform(0.2, 1.6), rng.uniform(-18, 2))
+        decay_s, wet_db = (
+            (rng.uniform(1, 2.6), rng.uniform(-8, 8)) if hall else (rng.uniform(0.2, 1.6), rng.uniform(-18, 2))
+        )
         sound = reverberated(rng, sound, decay_s, wet_db)
     sound = sound / (sound.std() + 1e-9) + disturbances(rng, samples) * 10 ** (rng.uniform(-60, -18) / 20)
     hertz = np.fft.rfftfreq(samples, 1 / RATE_HZ) + 1

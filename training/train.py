@@ -73,10 +73,18 @@ class Twin(nn.Module):
 
     def export(self, path: Path) -> None:
         admit, keep, value, show = torch.cat(
-            (self.memory.weight_ih_l0, self.memory.weight_hh_l0, (self.memory.bias_ih_l0 + self.memory.bias_hh_l0)[:, None]), 1
+            (
+                self.memory.weight_ih_l0,
+                self.memory.weight_hh_l0,
+                (self.memory.bias_ih_l0 + self.memory.bias_hh_l0)[:, None],
+            ),
+            1,
         ).chunk(4)
         memory = torch.cat((value, admit / 2, keep / 2, show / 2))
-        weights = {name: getattr(self, name).weight.T for name in ("harmonic", "overall", "claims", "rivals", "own", "strongest")}
+        weights = {
+            name: getattr(self, name).weight.T
+            for name in ("harmonic", "overall", "claims", "rivals", "own", "strongest")
+        }
         weights |= {f"{name}_bias": getattr(self, name).bias for name in ("local", "claims", "own")}
         weights |= {"local": self.local_weights().T, "register": self.register_bias(), "out": self.out.weight}
         weights |= {"out_bias": self.out.bias[:, None], "memory": memory[:, :-1], "memory_bias": memory[:, -1:]}
@@ -91,7 +99,9 @@ def stream(folder: Path, rng: np.random.Generator) -> Iterator[dict[str, np.ndar
             length = int(rng.integers(8, 20)) * STEP_FRAMES
             start = int(np.clip(rng.integers(-length // 2, FRAMES - length // 2), 0, FRAMES - length))
             for first in range(start, start + length, STEP_FRAMES):
-                yield {name: rows[first : first + STEP_FRAMES] for name, rows in clip.items()} | {"new": np.array([first == start])}
+                yield {name: rows[first : first + STEP_FRAMES] for name, rows in clip.items()} | {
+                    "new": np.array([first == start])
+                }
 
 
 def loss_of(out: Tensor, batch: dict[str, Tensor]) -> Tensor:

@@ -21,8 +21,6 @@ class Heard(NamedTuple):
     """The probability of each of the network's stages: off, fresh, young and held."""
     deviation: Array
     """Semitones from the pitch to the note that sounds there."""
-    spectrum: Array
-    """The compressed long-window spectrum, by band."""
 
 
 class Ear:
@@ -36,6 +34,7 @@ class Ear:
         self._network = Network()
         self._drift_cents = self._tuned_cents = 0.0
         self._hops = 0
+        self._joining = False
 
     def hear(self, hop: Samples) -> Heard | None:
         """What is heard, if this hop ends a frame."""
@@ -43,14 +42,18 @@ class Ear:
         self._hops += 1
         if self._hops % FRAME_HOPS:
             return None
-        layers = self._compress(self._bands(self._recent.samples))
-        heard = Heard(*self._network(layers), layers[2])
+        bands = self._bands(self._recent.samples)
+        if self._joining:
+            self._compress, self._network, self._joining = Compressor(bands), Network(), False
+        heard = Heard(*self._network(self._compress(bands)))
         if self._retunes and self._hops % (FRAME_HOPS * _RETUNE_FRAMES) == 0:
             self._retune(heard)
         return heard
 
     def overhear(self, hop: Samples) -> None:
+        """Keep up cheaply, so that what already sounds is not taken for an attack when hearing resumes."""
         self._recent.add(hop)
+        self._joining = True
 
     def _retune(self, heard: Heard) -> None:
         sureness = heard.stages[HELD] ** 2

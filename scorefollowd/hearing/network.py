@@ -79,6 +79,6 @@ class Network:
         np.multiply(show, np.tanh(self._cell), out=self._state[width:])
 
         out = w["out"] @ self._state + w["out_bias"]
-        stages = np.exp(np.minimum(out[:-1], 60))
+        stages = np.exp(out[:-1] - out[:-1].max(axis=0))
         stages /= stages.sum(axis=0)
         return stages, out[-1]

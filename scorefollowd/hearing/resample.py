@@ -41,7 +41,9 @@ class Resampler:
         due = -(-(self._taken + len(samples)) * self._up // self._down)
         whole, part = np.divmod(np.arange(self._given, due) * self._down, self._up)
         windows = np.ndarray((len(samples), len(self._reach)), np.float32, stream, strides=stream.strides * 2)
-        out: Samples = np.einsum("ij,ij->i", windows[whole - self._taken], self._taps[part * len(self._taps) // self._up])
+        out: Samples = np.einsum(
+            "ij,ij->i", windows[whole - self._taken], self._taps[part * len(self._taps) // self._up]
+        )
         self._history = stream[len(samples) :]
         self._taken += len(samples)
         self._given = due

@@ -60,10 +60,12 @@ class Bands:
 class Compressor:
     """Turns a stream of band amplitudes into the network's input, which a change of gain leaves the same."""
 
-    def __init__(self) -> None:
+    def __init__(self, before: Array | None = None) -> None:
+        """`before` stands for all that came earlier; by default, silence."""
+        before = np.zeros((len(_WINDOWS), BANDS), np.float32) if before is None else before
         self._level = _QUIETEST_LEVEL
-        self._recent = [np.zeros((len(_WINDOWS), BANDS), np.float32)] * max(_LAG_FRAMES)
-        self._layers = np.zeros((LAYERS, BANDS), np.float32)
+        self._recent = [before] * max(_LAG_FRAMES)
+        self._layers = np.concatenate((before, before))
 
     def __call__(self, bands: Array) -> Array:
         fallen = self._level * 10 ** (-_LEVEL_FALL_DB_PER_S * FRAME_S / 20)

@@ -1,89 +1,127 @@
-"""The hypotheses: each is a step, the hop at which it began, and a tempo of its own."""
+"""The hypotheses, as columns of one table, and how time moves them on."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scorefollowd.followers.auto.audio.steps import FERMATA_SPREAD, FERMATA_STRETCH, Steps
+from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.followers.auto.audio.styles import Style
 from scorefollowd.hearing.spectrum import FRAME_S
 
-STEP, ONSET, DUE, SPREAD, GAIN, WEIGHT, PACE, DOUBT, LEAPT, KEY, SUNG, SUNG_DOUBT = range(12)
-ROWS = 12
-
 Table = NDArray[np.float64]
 Indexes = NDArray[np.intp]
-_Z = np.linspace(-40, 40, 1601)
-_NEGLIGIBLE = 1e-14
 
+STEP, ONSET, WEIGHT = range(3)
+"""The step, the frame in which it began, and the probability."""
+PACE, PACE_DOUBT = range(3, 5)
+"""The log of played over written time, and its variance."""
+DUE, SHARPNESS, GAIN = range(5, 8)
+"""The log of the step's expected frames, one over its spread, and how far its length will move the pace."""
+LEAPT, RUN = range(8, 10)
+"""How likely it is to come from a leap that is not yet accepted, and the steps since it entered the beam."""
+KEY, SUNG, SUNG_DOUBT = range(10, 13)
+"""For a singer: semitones off the written pitch lately, in this note, and the variance of the latter."""
+ROWS = 13
 
-def _hazard(tail: float) -> Table:
-    z = np.linspace(-200, 200, 8001)
-    density = (1 - tail) * np.exp(-z * z / 2) / 2.5066 + tail / 3 / 2 / (1 + (z / 3) ** 2) ** 1.5
-    survival = density[::-1].cumsum()[::-1] * (z[1] - z[0])
-    return np.interp(_Z, z, density / survival)
+MOST_HYPOTHESES = 128
+NEGLIGIBLE = 1e-14
+FERMATA_STRETCH = 1.6
+FERMATA_SPREAD = 0.5
+OUTLIER_SPREADS = 3.0
+"""A length this far from the expected one says little about the tempo."""
+LONGEST_DRIFT_S = 2.0
+
+_SPREADS = np.linspace(-40, 40, 1601)
 
 
 class Groups(NamedTuple):
+    """The table is sorted by step. A group is the run of hypotheses in one step."""
+
     steps: Indexes
     starts: Indexes
     of: Indexes
+    """The group of each hypothesis."""
 
 
 class Beam:
     def __init__(self, steps: Steps, style: Style) -> None:
-        self._steps, self._style = steps, style
-        self._hazard = _hazard(style.tail)
-        self._length = np.log(steps.seconds * np.where(steps.fermata, FERMATA_STRETCH, 1) / FRAME_S)
-        self._noise = style.rubato**2 + (style.jitter / steps.seconds) ** 2 + steps.fermata * FERMATA_SPREAD**2
-        self._drift = style.drift**2 * np.minimum(steps.seconds, 2)
+        self._steps = steps
+        self._hazard = _hazard(style.freedom)
+        self._written = np.log(steps.seconds * np.where(steps.fermata, FERMATA_STRETCH, 1) / FRAME_S)
+        self._variance = style.rubato**2 + (style.jitter_s / steps.seconds) ** 2 + steps.fermata * FERMATA_SPREAD**2
+        self._drift = style.drift**2 * np.minimum(steps.seconds, LONGEST_DRIFT_S)
+        self.open = np.array([float(bool(following)) for following in steps.onward])
+        """1 for each step that may be left now."""
+        self.clear()
+
+    def clear(self) -> None:
         self.table: Table = np.zeros((ROWS, 0))
         self.groups = Groups(*np.zeros((3, 0), np.intp))
 
-    def clear(self) -> None:
-        self.table = self.table[:, :0]
-        self.groups = Groups(*np.zeros((3, 0), np.intp))
-
-    def advance(self, hop: int, entrants: Table) -> None:
+    def advance(self, frame: int, entrants: Table) -> None:
         """Let each hypothesis stay or go on, add the entrants, and keep the likeliest."""
-        table = self.table
-        born = np.concatenate((self._leave(hop), entrants), axis=1) if table.size else entrants
+        born = np.concatenate((self._leave(frame), entrants), axis=1) if self.table.size else entrants
         steps = born[STEP].astype(np.intp)
-        born[DUE] = self._length[steps] + born[PACE]
-        variance = self._noise[steps] + born[DOUBT]
-        born[SPREAD] = variance**-0.5
-        born[GAIN] = born[DOUBT] / variance
-        table = np.concatenate((table, born), axis=1)
-        weights, most = table[WEIGHT], int(self._style.beam)
-        least = np.partition(weights, -most)[-most] if len(weights) > most else 0
-        kept = (weights > max(least, _NEGLIGIBLE)).nonzero()[0]
-        self.table = table = table.take(kept[table[STEP].take(kept).argsort(kind="stable")], axis=1)
-        new = np.ones(len(kept), bool)
-        np.not_equal(table[STEP, 1:], table[STEP, :-1], out=new[1:])
-        starts = new.nonzero()[0]
-        self.groups = Groups(table[STEP].take(starts).astype(np.intp), starts, new.cumsum() - 1)
+        variance = self._variance[steps] + born[PACE_DOUBT]
+        born[DUE] = self._written[steps] + born[PACE]
+        born[SHARPNESS] = variance**-0.5
+        born[GAIN] = born[PACE_DOUBT] / variance
+        self._keep_likeliest(np.concatenate((self.table, born), axis=1))
 
-    def _leave(self, hop: int) -> Table:
-        table, (steps, starts, _) = self.table, self.groups
-        age = np.maximum(hop - table[ONSET], 1)
+    def about_to_leave(self, group: int, frame: int, within_frames: float) -> float:
+        """The probability that the player is in this group's step and leaves it so soon."""
+        own = self.table[:, self.groups.of == group]
+        age = frame + 1 + within_frames / 2 - own[ONSET]
+        rate = self._leaving_rate(own, age, np.log(age) - own[DUE])
+        return float(own[WEIGHT] @ -np.expm1(-within_frames * rate))
+
+    def _leaving_rate(self, table: Table, age: Table, late: Table) -> Table:
+        rate: Table = np.interp(late * table[SHARPNESS], _SPREADS, self._hazard) * table[SHARPNESS] / age
+        return rate
+
+    def _leave(self, frame: int) -> Table:
+        """All that leave one step in one frame become one hypothesis for each way on."""
+        table, (steps, starts, group) = self.table, self.groups
+        age = np.maximum(frame - table[ONSET], 1)
         late = np.log(age) - table[DUE]
-        z = late * table[SPREAD]
-        stay = np.exp(np.interp(z, _Z, self._hazard) * table[SPREAD] / -age)
-        leaving = table[WEIGHT] * (1 - stay) + 1e-300
-        table[WEIGHT] *= stay
-        gain = table[GAIN] / (1 + (z * z / 9) ** 2)
+        leaving = table[WEIGHT] * -np.expm1(self._leaving_rate(table, age, late) * -self.open[steps][group])
+        table[WEIGHT] -= leaving
+        gain = table[GAIN] / (1 + np.square(np.square(late * table[SHARPNESS] / OUTLIER_SPREADS)))
         after = table.copy()
         after[WEIGHT] = 1
         after[PACE] += gain * late
-        after[DOUBT] = after[DOUBT] * (1 - gain) + after[PACE] ** 2
-        merged = np.add.reduceat(after * leaving, starts, axis=1)
+        after[PACE_DOUBT] = after[PACE_DOUBT] * (1 - gain) + np.square(after[PACE])
+        after *= leaving + 1e-200
+        merged = np.add.reduceat(after, starts, axis=1)
         mass = merged[WEIGHT].copy()
         merged /= mass
-        merged[DOUBT] += self._drift[steps] - merged[PACE] ** 2
-        merged[ONSET] = hop
-        targets = self._steps.targets[steps]
-        born = merged.repeat(targets.shape[1], axis=1)
-        born[STEP] = targets.ravel()
+        merged[PACE_DOUBT] += self._drift[steps] - np.square(merged[PACE])
+        merged[ONSET] = frame
+        merged[RUN] += 1
+        born = merged.repeat(self._steps.targets.shape[1], axis=1)
+        born[STEP] = self._steps.targets[steps].ravel()
         born[WEIGHT] = (self._steps.odds[steps] * mass[:, None]).ravel()
         return born
+
+    def _keep_likeliest(self, table: Table) -> None:
+        kept = (table[WEIGHT] > NEGLIGIBLE).nonzero()[0]
+        if len(kept) > MOST_HYPOTHESES:
+            kept = table[WEIGHT].argpartition(-MOST_HYPOTHESES)[-MOST_HYPOTHESES:]
+        self.table = table.take(kept[table[STEP].take(kept).argsort(kind="stable")], axis=1)
+        steps = self.table[STEP].astype(np.intp)
+        first = np.ones(len(steps), bool)
+        np.not_equal(steps[1:], steps[:-1], out=first[1:])
+        starts = first.nonzero()[0]
+        self.groups = Groups(steps[starts], starts, first.cumsum() - 1)
+
+
+@cache
+def _hazard(freedom: float) -> Table:
+    """Of ending a step, by how late it is. The heavy tail makes a stop of any length affordable."""
+    late = np.linspace(-200, 200, 8001)
+    usual = np.exp(-late * late / 2) / np.sqrt(2 * np.pi)
+    free = (1 + (late / OUTLIER_SPREADS) ** 2) ** -1.5 / (2 * OUTLIER_SPREADS)
+    density = (1 - freedom) * usual + freedom * free
+    return np.interp(_SPREADS, late, density / (density[::-1].cumsum()[::-1] * (late[1] - late[0])))

@@ -1,85 +1,152 @@
-"""The posterior over places, hop by hop."""
+"""The probability of each place in the score, and of none, frame by frame."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from math import exp
 from typing import NamedTuple
 
 import numpy as np
 
-from scorefollowd.followers.auto.audio.beam import DOUBT, KEY, LEAPT, ONSET, PACE, ROWS, STEP, SUNG, WEIGHT, Beam, Table
-from scorefollowd.followers.auto.audio.evidence import Chords, Contour
+from scorefollowd.config.piece import Piece
+from scorefollowd.followers.auto.audio.beam import KEY, LEAPT, ONSET, PACE, RUN, WEIGHT, Beam
+from scorefollowd.followers.auto.audio.chords import Chords
+from scorefollowd.followers.auto.audio.contour import Contour
+from scorefollowd.followers.auto.audio.entrances import Entrances
 from scorefollowd.followers.auto.audio.scout import Scout
 from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.followers.auto.audio.styles import Style
+from scorefollowd.followers.auto.audio.templates import ATTACKS, build_templates
 from scorefollowd.hearing.ear import Heard
+from scorefollowd.hearing.network import OFF
+from scorefollowd.hearing.spectrum import FRAME_S, Array
 
-NEAR_STEPS = 6
+STRAY_CHANCE, OPEN_STRAY_CHANCE, STOPPED_STRAY_CHANCE = 2e-6, 1e-3, 2e-4
+"""That the player leaves the written path in a frame: in linear form, in open form, and after a stop."""
+STOP_FRAMES = 15
+AUDIBLE_CHANCE = 0.1
+WAIT_CHANCE = 0.25
+"""How clearly one of its notes must begin for a `wait` mark to be passed."""
+PASSAGE_STEPS = 6
+"""Hypotheses this near each other are one reading of the music."""
+SAME_PLACE_S = 0.25
+SURE_SHARE = 0.9
+SEEDS, SEED_LEAD = 48, 1.5
+"""After a gap: how many steps the player may have reached, and at up to what multiple of their tempo."""
 
 
 class Belief(NamedTuple):
     step: int
-    age: float
+    """The furthest that the player has probably reached."""
+    age_s: float
     pace: float
     confidence: float
+    """That the player is within a step, or a moment, of it."""
     share: float
-    leapt: float
+    """That the player is in this passage."""
+    leapt: bool
+    run: float
 
 
 class Decoder:
-    def __init__(self, steps: Steps, style: Style, *, open_form: bool, sung: bool) -> None:
-        self._steps, self._style, self._open = steps, style, open_form
+    def __init__(self, steps: Steps, piece: Piece, style: Style) -> None:
+        self._steps, self._style = steps, style
+        self._stray_chance = OPEN_STRAY_CHANCE if piece.open_form else STRAY_CHANCE
+        self._templates = build_templates(steps, piece.spectra)
         self._beam = Beam(steps, style)
-        self._evidence = (Contour if sung else Chords)(steps, style)
-        self._scout = Scout(steps, style, open_form=open_form)
-        self._hop = 0
-        self.expect(0, 0.0)
+        self._evidence = Contour(steps, style) if piece.instrument.family == "voice" else Chords(self._templates, style)
+        self._scout = Scout(steps, self._templates[:, ATTACKS], open_form=piece.open_form)
+        self._entrances = Entrances(steps, self._scout, style, open_form=piece.open_form)
+        self._before_waits = [
+            (step, following)
+            for step, onward in enumerate(steps.onward)
+            for following in onward[:1]
+            if steps.groups[following][0].wait
+        ]
+        self._frame = self.silent_frames = 0
+        self._outside = 1.0
 
-    def expect(self, step: int, pace: float) -> None:
+    def restyle(self, style: Style, *, leaps: bool) -> None:
+        self._style, self._entrances.leaps = style, leaps
+        self._evidence.restyle(style)
+
+    def await_any(self, steps: Sequence[int], pace: float, *, wary: bool = False) -> None:
         self._beam.clear()
-        self.outside = 1.0
-        self.awaited, self.pace, self.key = step, pace, 0.0
-        self.entry = self._style.entry
+        self._scout.forget()
+        self._outside, self._entrances.pace = 1.0, pace
+        self._entrances.await_any(steps, wary=wary)
 
-    def _entrants(self) -> Table:
-        entrants = np.zeros((ROWS, len(self._scout.steps) + 1))
-        entrants[STEP, 0], entrants[STEP, 1:] = self.awaited, self._scout.steps
-        entrants[WEIGHT, 0], entrants[WEIGHT, 1:] = self.entry, self._scout.odds * self._style.found
-        entrants[WEIGHT] *= self.outside
-        entrants[ONSET], entrants[PACE], entrants[DOUBT] = self._hop, self.pace, self._style.first_spread**2
-        entrants[KEY] = entrants[SUNG] = self.key
-        entrants[LEAPT, 1:] = 1
-        return entrants
+    def take_over(self, step: int, age_s: float, pace: float) -> None:
+        """The player began this step so long ago, and may have stayed there or gone on."""
+        self.await_any([step], pace)
+        self._entrances.await_after(step)
+        clock, written_s = self._steps.clock - self._steps.clock[step], age_s * exp(-pace)
+        passed = np.arange(step + 1, min(self._entrances.next_wait, int(clock.searchsorted(written_s * SEED_LEAD))))
+        passed = passed[np.abs(clock[passed] - written_s).argsort()[:SEEDS]]
+        seeds = self._entrances.blank([(step, 0.5), *((other, 0.5 / len(passed)) for other in passed.tolist())])
+        ages_s = np.clip((written_s - clock[passed]) * exp(pace), FRAME_S, self._steps.seconds[passed])
+        seeds[ONSET], seeds[RUN] = self._frame - np.append(age_s, ages_s) // FRAME_S, PASSAGE_STEPS
+        self._beam.advance(self._frame, seeds)
+        self._outside = self._stray_chance
+
+    def accept(self, step: int) -> None:
+        """The follower has committed to this step."""
+        self._entrances.await_after(step)
+        table = self._beam.table
+        if table[LEAPT] @ table[WEIGHT] > 0.5:
+            table[LEAPT] = 0
 
     def hear(self, heard: Heard) -> Belief | None:
-        style, beam = self._style, self._beam
-        self._hop += 1
-        self.outside += (1 - self.outside) * (style.lose_open if self._open else style.lose)
-        beam.advance(self._hop, self._entrants())
-        fits, outside = self._evidence.weigh(heard, beam, self._hop)
-        self._scout.hear(self._evidence.attacks, self.awaited)
+        self._frame += 1
+        self.silent_frames = 0 if heard.stages[OFF].min() < 1 - AUDIBLE_CHANCE else self.silent_frames + 1
+        stray = self._stray_chance + STOPPED_STRAY_CHANCE * (self.silent_frames > STOP_FRAMES)
+        self._outside += (1 - self._outside) * stray
+        beam = self._beam
+        beam.advance(self._frame, self._entrances.hypotheses(self._frame, self._outside))
+        fits, attacks = self._evidence.weigh(heard, beam, self._frame, self._entrances.key)
+        self._scout.hear(attacks, self._entrances.place)
+        self._guard_waits(attacks)
         weights = beam.table[WEIGHT]
-        weights *= np.exp(fits - outside)
-        total = float(weights.sum()) + self.outside
+        weights *= np.exp(fits)
+        total = float(weights.sum()) + self._outside
         weights /= total
-        self.outside /= total
-        if not len(weights):
-            return None
-        masses = np.add.reduceat(weights, beam.groups.starts).tolist()
-        steps = beam.groups.steps.tolist()
-        best = masses.index(max(masses))
-        near = [i for i, step in enumerate(steps) if abs(step - steps[best]) <= NEAR_STEPS]
-        cluster = sum(masses[near[0] : near[-1] + 1])
-        passed = 0.0
-        for at in reversed(near):
-            passed += masses[at]
-            if passed >= style.commit * cluster:
-                break
-        ends = [*beam.groups.starts.tolist(), len(weights)]
-        own = beam.table[:, ends[at] + int(weights[ends[at] : ends[at + 1]].argmax())].tolist()
-        confidence = sum(masses[i] for i in near if abs(steps[i] - steps[at]) <= 1)
-        if cluster > 0.9:
-            self.pace, self.key = own[PACE], own[KEY]
-        return Belief(steps[at], self._hop - own[ONSET], own[PACE], confidence, cluster, own[LEAPT])
+        self._outside /= total
+        return self._belief() if len(weights) else None
 
-    def settle(self, step: int) -> None:
-        self.awaited = min(step + 1, len(self._steps) - 1)
-        if self._beam.table[LEAPT] @ self._beam.table[WEIGHT] > 0.5:
-            self._beam.table[LEAPT] = 0
+    def _guard_waits(self, attacks: Array) -> None:
+        for step, wait in self._before_waits:
+            self._beam.open[step] = attacks.max(where=self._templates[wait, ATTACKS] > 0, initial=0) > WAIT_CHANCE
+
+    def _belief(self) -> Belief:
+        table, groups = self._beam.table, self._beam.groups
+        masses: list[float] = np.add.reduceat(table[WEIGHT], groups.starts).tolist()
+        steps: list[int] = groups.steps.tolist()
+        centre = steps[masses.index(max(masses))]
+        passage = range(bisect_left(steps, centre - PASSAGE_STEPS), bisect_right(steps, centre + PASSAGE_STEPS))
+        share = sum(masses[passage.start : passage.stop])
+        group = self._reached(steps, masses, passage, self._style.commit * share)
+        step = steps[group]
+        own = table[:, (table[WEIGHT] * (groups.of == group)).argmax()].tolist()
+        clock = self._steps.clock
+        same_place = (np.abs(clock[groups.steps] - clock[step]) < SAME_PLACE_S) | (np.abs(groups.steps - step) <= 1)
+        if share > SURE_SHARE:
+            self._entrances.pace, self._entrances.key = own[PACE], own[KEY]
+        age_s = (self._frame - own[ONSET]) * FRAME_S
+        return Belief(step, age_s, own[PACE], min(1.0, float(same_place @ masses)), share, own[LEAPT] > 0.5, own[RUN])
+
+    def _reached(self, steps: Sequence[int], masses: Sequence[float], passage: range, enough: float) -> int:
+        """The last group with enough mass at or beyond it.
+
+        An attack takes a frame or two to be heard, so those about to leave the step before count too, unless that
+        step may be held at will.
+        """
+        passed = 0.0
+        for group in reversed(passage[1:]):
+            passed += masses[group]
+            before = steps[group - 1]
+            if passed >= enough:
+                return group
+            foreseeable = before + 1 == steps[group] and self._beam.open[before] and not self._steps.fermata[before]
+            if foreseeable and passed + masses[group - 1] >= enough:
+                soon = self._beam.about_to_leave(group - 1, self._frame, self._style.lead_frames)
+                return group if passed + soon >= enough else group - 1
+        return passage.start

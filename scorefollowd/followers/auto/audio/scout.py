@@ -1,41 +1,60 @@
-"""A coarse search of the whole score, one update for each attack, which proposes places to the beam."""
+"""A coarse search of the whole score, updated once for each attack, which proposes places to the beam."""
 
 import numpy as np
 
-from scorefollowd.followers.auto.audio.steps import ATTACKS, Steps
-from scorefollowd.followers.auto.audio.styles import Style
+from scorefollowd.followers.auto.audio.beam import Indexes, Table
+from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.hearing.spectrum import Array
 
 PROPOSALS = 6
+ATTACK_CHANCE = 0.25
+"""From which an attack counts."""
+MOVES = (0.15, 0.7, 0.1, 0.05)
+"""The chance that an attack is 0, 1, 2 or 3 steps after the last."""
+LEAP_CHANCE = 0.01
+FLOOR, EVEN, WEIGHT = 0.02, 0.1, 1.6
+REACH_S = 8.0
+"""In linear form, the odds of a leap fall with the fourth power of distances beyond this."""
 
 
 class Scout:
-    def __init__(self, steps: Steps, style: Style, *, open_form: bool) -> None:
-        self._style, self._open = style, open_form
-        self._attacks = np.ascontiguousarray(steps.templates[:, ATTACKS])
-        self._belief = np.full(len(steps), 1 / len(steps))
-        self._peak: Array | None = None
-        self._quiet = 0
-        self.steps = np.zeros(0, np.intp)
-        self.odds = np.zeros(0)
+    def __init__(self, steps: Steps, attack_templates: Array, *, open_form: bool) -> None:
+        self._clock, self._open_form = steps.clock, open_form
+        self._templates = np.ascontiguousarray(attack_templates)
+        self.forget()
+
+    def forget(self) -> None:
+        self._belief = np.full(len(self._clock), 1 / len(self._clock))
+        self._rising: Array | None = None
+        self._resting = False
+        self.attacks_heard = 0
+        self.steps: Indexes = np.zeros(0, np.intp)
+        self.odds: Table = np.zeros(0)
 
     def hear(self, attacks: Array, place: int) -> None:
-        self._quiet -= 1
-        if self._peak is None:
-            if self._quiet <= 0 and attacks.max() > 0.25:
-                self._peak, self._quiet = attacks.copy(), 3
-        else:
-            np.maximum(self._peak, attacks, out=self._peak)
-            if self._quiet <= 0:
-                self._update(self._peak, place)
-                self._peak, self._quiet = None, 3
+        """An attack takes two frames, and the one after those is its echo."""
+        if self._rising is not None:
+            self._update(np.maximum(self._rising, attacks))
+            self._propose(place)
+            self._rising, self._resting = None, True
+        elif self._resting:
+            self._resting = False
+        elif attacks.max() > ATTACK_CHANCE:
+            self._rising = attacks
 
-    def _update(self, attacks: Array, place: int) -> None:
-        belief = np.convolve(self._belief, (0.15, 0.7, 0.1, 0.05))[: len(self._belief)] + 0.01 / len(self._belief)
-        belief *= np.exp(self._style.scout_weight * (self._attacks @ np.log((attacks + 0.02) / 0.1)))
-        self._belief = belief = belief / belief.sum()
-        if not self._open:
-            belief = belief / (1 + np.abs(np.arange(len(belief)) - place) / 20) ** 2
-        best = np.argpartition(belief, -min(PROPOSALS, len(belief)))[-PROPOSALS:]
-        best = best[best + 1 < len(belief)]
-        self.steps, self.odds = best + 1, belief[best]
+    def _update(self, attacks: Array) -> None:
+        belief = np.convolve(self._belief, MOVES)[: len(self._belief)] + LEAP_CHANCE / len(self._belief)
+        belief *= np.exp(self._templates @ (WEIGHT * np.log((attacks + FLOOR) / EVEN)))
+        self._belief = belief / belief.sum()
+        self.attacks_heard += 1
+
+    def _propose(self, place: int) -> None:
+        """The steps that would come next. Half of the distance's toll picks them, so that far ones get a hearing."""
+        toll = (
+            np.ones(len(self._clock))
+            if self._open_form
+            else (1 + np.abs(self._clock - self._clock[place]) / REACH_S) ** -2
+        )
+        odds = (self._belief * toll)[:-1]
+        best = odds.argpartition(-PROPOSALS)[-PROPOSALS:] if len(odds) > PROPOSALS else np.arange(len(odds))
+        self.steps, self.odds = best + 1, odds[best] * toll[best]

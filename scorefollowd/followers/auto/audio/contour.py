@@ -1,0 +1,90 @@
+"""Evidence for a singer: one pitch, in any octave, against a key that drifts.
+
+Each hypothesis learns how far off the present note is sung. So a wrong note is paid for once and not in every frame,
+and a change of pitch stands out even when both notes are out of tune.
+"""
+
+from math import log
+
+import numpy as np
+
+from scorefollowd.followers.auto.audio.beam import KEY, ONSET, RUN, SUNG, SUNG_DOUBT, Beam, Table
+from scorefollowd.followers.auto.audio.evidence import Evidence, Fit, stages_of
+from scorefollowd.followers.auto.audio.steps import Steps
+from scorefollowd.followers.auto.audio.styles import SINGING, Style
+from scorefollowd.followers.auto.audio.templates import ornament_pitches
+from scorefollowd.hearing.ear import Heard
+from scorefollowd.hearing.network import OFF, PITCHES
+from scorefollowd.hearing.spectrum import LOWEST_PITCH
+
+SCOOP_FRAMES = 3.0
+_PITCHES = np.arange(LOWEST_PITCH, LOWEST_PITCH + PITCHES, dtype=np.float32)
+
+
+class Contour(Evidence):
+    def __init__(self, steps: Steps, style: Style) -> None:
+        super().__init__(style)
+        tops = [max(group[-1].notes, key=lambda note: note.pitch) for group in steps.groups]
+        spans = np.array([(min(pitches), max(pitches)) for pitches in map(ornament_pitches, tops)], float)
+        self._pitch = spans.mean(axis=1)
+        self._variance = SINGING.wobble**2 + np.square(spans[:, 1] - self._pitch)
+        self._ornamented = spans[:, 1] > spans[:, 0]
+
+    def weigh(self, heard: Heard, beam: Beam, frame: int, key: float) -> Fit:
+        style = self._style
+        pitch, voiced = _strongest_pitch(heard)
+        _, fresh, young, held = heard.stages.sum(axis=1).tolist()
+        attack = min(1, fresh + style.blur * young)
+        sounding = style.sound_weight * log(min(1, fresh + young + held) + style.sound_floor)
+        by_stage = [
+            weight * log((chance + style.attack_floor) / (style.attack_even + style.attack_floor)) + sounding
+            for weight, chance in (
+                (style.fresh_weight, attack),
+                (style.young_weight, min(1, young + style.blur * fresh)),
+            )
+        ]
+        fits = np.array([*by_stage, 0])[stages_of(beam, frame)]
+        np.maximum(
+            fits,
+            max(by_stage),
+            out=fits,
+            where=self._ornamented[beam.groups.steps][beam.groups.of] & (max(by_stage) > 0),
+        )
+        fits += SINGING.pitch_weight * voiced * (self._pitch_fits(pitch, voiced, beam, frame) - SINGING.stray_pitch)
+        attacks = attack * np.exp(-np.square(_within_octave(pitch - key - _PITCHES)) / 2)
+        return Fit(fits - style.stray_attack * max(0, *by_stage), attacks.astype(np.float32))
+
+    def _pitch_fits(self, pitch: float, voiced: float, beam: Beam, frame: int) -> Table:
+        table, steps = beam.table, beam.groups.steps[beam.groups.of]
+        age = frame - table[ONSET]
+        self._begin_notes(table, age == 0)
+        off = _within_octave(pitch - self._pitch[steps] - table[SUNG])
+        variance = table[SUNG_DOUBT] + self._variance[steps] * (1 + SINGING.scoop * np.exp(age / -SCOOP_FRAMES))
+        gain = SINGING.settling * voiced * table[SUNG_DOUBT] / variance
+        table[SUNG] += gain * off
+        table[SUNG_DOUBT] = table[SUNG_DOUBT] * (1 - gain) + SINGING.sag**2
+        # Student's t, over a floor that bounds what a wild frame costs.
+        fits: Table = np.log(2 / (np.sqrt(variance) * np.square(1 + off * off / (3 * variance))) + SINGING.pitch_floor)
+        return fits
+
+    def _begin_notes(self, table: Table, new: np.ndarray) -> None:
+        """The key moves towards the note just sung: all the way after the first, which may be in any key."""
+        run = table[RUN]
+        key = table[KEY] + np.maximum(SINGING.key_gain, 1 / np.maximum(1, run)) * (table[SUNG] - table[KEY])
+        np.copyto(table[KEY : SUNG + 1], key, where=new)
+        np.copyto(table[SUNG_DOUBT], np.where(run < 0.5, SINGING.first_key, self._style.interval) ** 2, where=new)
+
+
+def _strongest_pitch(heard: Heard) -> tuple[float, float]:
+    """With the chance that it sounds."""
+    top = int(heard.stages[OFF, 1:-1].argmin()) + 1
+    near = slice(top - 1, top + 2)
+    chances = 1 - heard.stages[OFF, near]
+    total = float(chances.sum())
+    return LOWEST_PITCH + top + float(chances @ (heard.deviation[near] + np.arange(-1, 2))) / (total + 1e-9), min(
+        1, total
+    )
+
+
+def _within_octave(semitones: np.ndarray) -> np.ndarray:
+    return (semitones + 6) % 12 - 6

@@ -1,0 +1,94 @@
+"""Where a player who is not being followed may come into the score."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+import numpy as np
+
+from scorefollowd.followers.auto.audio.beam import (
+    KEY,
+    LEAPT,
+    ONSET,
+    PACE,
+    PACE_DOUBT,
+    ROWS,
+    STEP,
+    SUNG,
+    SUNG_DOUBT,
+    WEIGHT,
+    Table,
+)
+from scorefollowd.followers.auto.audio.scout import Scout
+from scorefollowd.followers.auto.audio.steps import Steps
+from scorefollowd.followers.auto.audio.styles import Style
+
+PACE_SPREAD = 0.25
+"""Of a tempo that has not been heard yet."""
+WARY_ODDS = 1e-5
+"""Scales the odds of an awaited step when other music comes first."""
+LATE_START_ODDS, LATE_START_STEPS = 0.05, 3
+"""For each opening step that goes unheard."""
+STRAY_START_ODDS, STRAY_START_ATTACKS = 1e-3, 4
+"""Of starting far from the awaited step, which is not weighed before so many attacks."""
+RESTART_ODDS = 0.1
+"""Of starting again from where following began, as one of the scout's proposals."""
+
+
+class Entrances:
+    def __init__(self, steps: Steps, scout: Scout, style: Style, *, open_form: bool) -> None:
+        self._steps, self._scout, self._style, self._open_form = steps, scout, style, open_form
+        self.leaps = True
+        self.pace = self.key = 0.0
+        """As last known."""
+        self.await_any([0])
+
+    def await_any(self, steps: Sequence[int], *, wary: bool = False) -> None:
+        self._begun, self._wary, self._origin = False, wary, steps[0]
+        self._await(steps, self._style.entry_odds * (WARY_ODDS if wary else 1), LATE_START_STEPS)
+
+    def await_after(self, step: int) -> None:
+        self._begun, self._wary = True, False
+        self._await(self._steps.onward[step] or [step], self._style.entry_odds, 0)
+
+    def hypotheses(self, frame: int, outside: float) -> Table:
+        """Those that enter in this frame, given the chance that the player is outside the score."""
+        if self._scout.steps is not self._proposed:
+            self._proposed = self._scout.steps
+            self._table = self.blank([*self._awaited, *self._leaps()])
+            self._table[LEAPT, len(self._awaited) :] = 1
+        table = self._table.copy()
+        table[WEIGHT] *= outside
+        table[ONSET], table[PACE], table[KEY : SUNG + 1] = frame, self.pace, self.key
+        return table
+
+    def blank(self, steps_and_odds: Sequence[tuple[int, float]]) -> Table:
+        table = np.zeros((ROWS, len(steps_and_odds)))
+        table[STEP], table[WEIGHT] = zip(*steps_and_odds, strict=True)
+        table[PACE], table[PACE_DOUBT] = self.pace, PACE_SPREAD**2
+        table[KEY : SUNG + 1], table[SUNG_DOUBT] = self.key, self._style.interval**2
+        return table
+
+    def _await(self, steps: Sequence[int], odds: float, late_steps: int) -> None:
+        self.place = steps[0]
+        waits = self._steps.waits
+        self.next_wait = next(iter(waits[bisect_left(waits, self.place) :]), len(self._steps))
+        self._awaited = [
+            (step + late, odds * LATE_START_ODDS**late)
+            for step in steps
+            for late in range(late_steps + 1)
+            if not late or (step + late < len(self._steps) and not step <= self.next_wait <= step + late)
+        ]
+        self._proposed: object = None
+
+    def _leaps(self) -> list[tuple[int, float]]:
+        waiting = not self._begun and (self._wary or not self._open_form)
+        if (
+            not self.leaps
+            or (self._wary and not self._open_form)
+            or (waiting and self._scout.attacks_heard <= STRAY_START_ATTACKS)
+        ):
+            return []
+        leaps = list(zip(self._scout.steps.tolist(), self._scout.odds.tolist(), strict=True))
+        leaps += [(self._origin, RESTART_ODDS)] * self._begun
+        scale = self._style.leap_odds * (WARY_ODDS if self._wary else STRAY_START_ODDS if waiting else 1)
+        return [(step, odds * scale) for step, odds in leaps if self._open_form or step < self.next_wait]
