@@ -23,7 +23,7 @@ from scorefollowd.daemon.notify import Notifier
 from scorefollowd.daemon.options import Options
 from scorefollowd.daemon.outlets import Peer, family, show
 
-LONGEST_PERFORMANCE_S = 48
+LONGEST_PERFORMANCE_S = 46
 _APPLAUSE_S = 1.0
 _RECORDING_RATE_HZ = 22_050
 

@@ -24,6 +24,7 @@ from tests.support.programme import NOTE_S, tune, write_piece, write_venue
 
 FLOOD_PER_S = 5000
 FLOOD = [("/sf/status",), ("/sf/mute", 0), ("/sf/nonsense", 1), ("/sf/goto", "bar", 99_999), ("/sf/listen", 1)]
+FIRE = datagram("/sf/fire", "e0")
 ACTION_AFTER_S = 0.0337
 JACK_PERIOD = 64
 LONG_NOTES = 50_000
@@ -67,6 +68,7 @@ def by_midi(keyboard, pitches):
 
 def measure(daemon, play, pitches, *, flooding):
     """Seconds from each note to its cue, and from the time that each action was due to its arrival."""
+    daemon.send("/sf/stop")
     daemon.send("/sf/start")
     daemon.sync()
     daemon.patch.clear()
@@ -84,6 +86,18 @@ def measure(daemon, play, pitches, *, flooding):
 def row(what, seconds, budget=""):
     middle, worst = 1000 * median(seconds), 1000 * quantiles(seconds, n=100, method="inclusive")[-1]
     return f"{what:<46}median {middle:6.2f} ms   p99 {worst:6.2f} ms   {budget}"
+
+
+def firing_rows(daemon):
+    """The daemon's path without the follower. The gap between the two is what the processor loses by sleeping."""
+    for pause, how in ((0, "back to back"), (NOTE_S, "after a pause")):
+        seconds = []
+        for _ in range(50):
+            time.sleep(pause)
+            sent = time.monotonic()
+            daemon.patch.send_bytes(daemon.port, FIRE)
+            seconds.append(daemon.wait_for("/sf/cue", "e0").time - sent)
+        yield row(f"/sf/fire to cue, {how}", seconds)
 
 
 def loading_rows(folder, piece, pitches):
@@ -116,6 +130,7 @@ def rows(folder, count):
     actions = {event: [{"send": "/timed", "args": [event], "after": f"{ACTION_AFTER_S}s"}] for event in range(count)}
     piece = write_piece(folder, pitches=pitches, actions=actions)
     with RunningDaemon(piece, folder) as daemon:
+        yield from firing_rows(daemon)
         for flooding, load in ((False, "idle"), (True, f"{FLOOD_PER_S} messages/s")):
             cues, late = measure(daemon, lambda pitches: by_osc(daemon, pitches), pitches, flooding=flooding)
             yield row(f"/sf/note to cue, {load}", cues, "" if flooding else "budget: median 1 ms")

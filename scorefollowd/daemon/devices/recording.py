@@ -8,7 +8,8 @@ import soundfile
 from scorefollowd.daemon.devices.hops import HopPacker
 from scorefollowd.daemon.devices.process import Device, serve
 from scorefollowd.daemon.pipe import Kind
-from scorefollowd.hearing.signal import HOP_S
+
+_BLOCK_S = 0.004
 
 
 class Recording(Device):
@@ -25,11 +26,11 @@ class Recording(Device):
 
     def work(self, seconds: float) -> None:
         if not self._rolling:
-            time.sleep(HOP_S)
+            time.sleep(_BLOCK_S)
             self._due = time.monotonic()
             return
-        frames = round(HOP_S * self._file.samplerate)
-        for _ in range(round(seconds / HOP_S)):
+        frames = round(_BLOCK_S * self._file.samplerate)
+        for _ in range(round(seconds / _BLOCK_S)):
             self._due += frames / self._file.samplerate
             time.sleep(max(0.0, self._due - time.monotonic()))
             block = self._file.read(frames, np.float32, always_2d=True, fill_value=0)
