@@ -19,8 +19,8 @@ from scorefollowd.rehearsal.spectra import labelled_hops
 from scorefollowd.rehearsal.wording import listed
 from scorefollowd.score.model import Score
 
-DOUBT_TAKES = 0.5
-"""A stretch is drawn towards the written length as if this many more takes had played it so."""
+DOUBT_TAKES = 2
+"""An event's length is drawn towards the tempo around it as if this many more takes had played it so."""
 STRETCHES = (0.25, 4.0)
 JITTER_S = 0.03
 """Added to both lengths before they are compared, so that the unevenness of very short notes is not learnt."""
