@@ -92,7 +92,7 @@ class Twin(nn.Module):
 
 
 def stream(folder: Path, rng: np.random.Generator) -> Iterator[dict[str, np.ndarray]]:
-    """Clip after clip, a step's frames at a time. Lengths vary so that the streams do not start their clips together."""
+    """Clip after clip, a step's frames at a time. Lengths vary, so that the streams start their clips apart."""
     while True:
         for path in rng.choice(sorted(map(str, folder.glob("*.npz"))), 5):
             clip = dict(np.load(path))

@@ -7,6 +7,7 @@ and a change of pitch stands out even when both notes are out of tune.
 from math import log
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scorefollowd.followers.auto.audio.beam import KEY, ONSET, RUN, SUNG, SUNG_DOUBT, Beam, Table
 from scorefollowd.followers.auto.audio.evidence import Evidence, Fit, stages_of
@@ -67,7 +68,7 @@ class Contour(Evidence):
         fits: Table = np.log(2 / (np.sqrt(variance) * np.square(1 + off * off / (3 * variance))) + SINGING.pitch_floor)
         return fits
 
-    def _begin_notes(self, table: Table, new: np.ndarray) -> None:
+    def _begin_notes(self, table: Table, new: NDArray[np.bool_]) -> None:
         """The key moves towards the note just sung: all the way after the first, which may be in any key."""
         run = table[RUN]
         key = table[KEY] + np.maximum(SINGING.key_gain, 1 / np.maximum(1, run)) * (table[SUNG] - table[KEY])
@@ -86,5 +87,5 @@ def _strongest_pitch(heard: Heard) -> tuple[float, float]:
     )
 
 
-def _within_octave(semitones: np.ndarray) -> np.ndarray:
+def _within_octave(semitones: NDArray[np.floating]) -> NDArray[np.floating]:
     return (semitones + 6) % 12 - 6

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scorefollowd.config.piece import Piece
-from scorefollowd.followers.auto.audio.beam import KEY, LEAPT, ONSET, PACE, RUN, WEIGHT, Beam
+from scorefollowd.followers.auto.audio.beam import KEY, LEAPT, ONSET, PACE, RUN, STEP, WEIGHT, Beam
 from scorefollowd.followers.auto.audio.chords import Chords
 from scorefollowd.followers.auto.audio.contour import Contour
 from scorefollowd.followers.auto.audio.entrances import Entrances
@@ -17,7 +17,7 @@ from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.followers.auto.audio.styles import Style
 from scorefollowd.followers.auto.audio.templates import ATTACKS, build_templates
 from scorefollowd.hearing.ear import Heard
-from scorefollowd.hearing.network import OFF
+from scorefollowd.hearing.network import OFF, PITCHES
 from scorefollowd.hearing.spectrum import FRAME_S, Array
 
 STRAY_CHANCE, OPEN_STRAY_CHANCE, STOPPED_STRAY_CHANCE = 2e-6, 1e-3, 2e-4
@@ -30,6 +30,8 @@ PASSAGE_STEPS = 6
 """Hypotheses this near each other are one reading of the music."""
 SAME_PLACE_S = 0.25
 SURE_SHARE = 0.9
+BLIND_CHANCE = 0.97
+"""How likely a step must be to count as heard with no hint of its attack."""
 SEEDS, SEED_LEAD = 48, 1.5
 """After a gap: how many steps the player may have reached, and at up to what multiple of their tempo."""
 
@@ -43,6 +45,8 @@ class Belief(NamedTuple):
     """That the player is within a step, or a moment, of it."""
     share: float
     """That the player is in this passage."""
+    heard: bool
+    """Whether more than the tempo says so. A held note must not set off the next one's cue."""
     leapt: bool
     run: float
 
@@ -56,14 +60,12 @@ class Decoder:
         self._evidence = Contour(steps, style) if piece.instrument.family == "voice" else Chords(self._templates, style)
         self._scout = Scout(steps, self._templates[:, ATTACKS], open_form=piece.open_form)
         self._entrances = Entrances(steps, self._scout, style, open_form=piece.open_form)
-        self._before_waits = [
-            (step, following)
-            for step, onward in enumerate(steps.onward)
-            for following in onward[:1]
-            if steps.groups[following][0].wait
-        ]
+        waits = set(steps.waits)
+        self._wait_after = {step: ways[0] for step, ways in enumerate(steps.onward) if ways and ways[0] in waits}
+        self._beam.open[list(self._wait_after)] = 0
         self._frame = self.silent_frames = 0
-        self._outside = 1.0
+        self._outside, self._was_following = 1.0, False
+        self._attacks: Array = np.zeros(PITCHES, np.float32)
 
     def restyle(self, style: Style, *, leaps: bool) -> None:
         self._style, self._entrances.leaps = style, leaps
@@ -104,7 +106,13 @@ class Decoder:
         beam.advance(self._frame, self._entrances.hypotheses(self._frame, self._outside))
         fits, attacks = self._evidence.weigh(heard, beam, self._frame, self._entrances.key)
         self._scout.hear(attacks, self._entrances.place)
-        self._guard_waits(attacks)
+        self._attacks = attacks
+        if self._steps.waits:
+            self._guard_waits()
+        if not self.silent_frames:
+            self._entrances.welcome(beam.table, self._frame, self._clarity(self._entrances.place))
+        elif self.silent_frames > STOP_FRAMES and self._was_following:
+            self._entrances.expect_return()
         weights = beam.table[WEIGHT]
         weights *= np.exp(fits)
         total = float(weights.sum()) + self._outside
@@ -112,9 +120,18 @@ class Decoder:
         self._outside /= total
         return self._belief() if len(weights) else None
 
-    def _guard_waits(self, attacks: Array) -> None:
-        for step, wait in self._before_waits:
-            self._beam.open[step] = attacks.max(where=self._templates[wait, ATTACKS] > 0, initial=0) > WAIT_CHANCE
+    def _guard_waits(self) -> None:
+        """No hypothesis enters a step that is marked `wait`, by any way, unless its attack is heard."""
+        beam, table = self._beam, self._beam.table
+        for step in beam.groups.steps.tolist():
+            if step in self._wait_after:
+                beam.open[step] = self._clarity(self._wait_after[step]) > WAIT_CHANCE
+            if self._steps.groups[step][0].wait and self._clarity(step) <= WAIT_CHANCE:
+                table[WEIGHT, (table[STEP] == step) & (table[ONSET] == self._frame)] = 0
+
+    def _clarity(self, step: int) -> float:
+        """The chance that one of this step's notes began in the last frame."""
+        return float(self._attacks.max(where=self._templates[step, ATTACKS] > 0, initial=0))
 
     def _belief(self) -> Belief:
         table, groups = self._beam.table, self._beam.groups
@@ -128,10 +145,14 @@ class Decoder:
         own = table[:, (table[WEIGHT] * (groups.of == group)).argmax()].tolist()
         clock = self._steps.clock
         same_place = (np.abs(clock[groups.steps] - clock[step]) < SAME_PLACE_S) | (np.abs(groups.steps - step) <= 1)
+        if not self.silent_frames:
+            self._was_following = share > 0.5
         if share > SURE_SHARE:
             self._entrances.pace, self._entrances.key = own[PACE], own[KEY]
         age_s = (self._frame - own[ONSET]) * FRAME_S
-        return Belief(step, age_s, own[PACE], min(1.0, float(same_place @ masses)), share, own[LEAPT] > 0.5, own[RUN])
+        confidence = min(1.0, float(same_place @ masses))
+        heard = sum(masses[group : passage.stop]) >= BLIND_CHANCE * share or self._clarity(step) >= self._style.hint
+        return Belief(step, age_s, own[PACE], confidence, share, heard, own[LEAPT] > 0.5, own[RUN])
 
     def _reached(self, steps: Sequence[int], masses: Sequence[float], passage: range, enough: float) -> int:
         """The last group with enough mass at or beyond it.

@@ -1,5 +1,6 @@
 """Where a player who is not being followed may come into the score."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 
@@ -12,10 +13,12 @@ from scorefollowd.followers.auto.audio.beam import (
     PACE,
     PACE_DOUBT,
     ROWS,
+    RUN,
     STEP,
     SUNG,
     SUNG_DOUBT,
     WEIGHT,
+    Indexes,
     Table,
 )
 from scorefollowd.followers.auto.audio.scout import Scout
@@ -30,6 +33,10 @@ LATE_START_ODDS, LATE_START_STEPS = 0.05, 3
 """For each opening step that goes unheard."""
 STRAY_START_ODDS, STRAY_START_ATTACKS = 1e-3, 4
 """Of starting far from the awaited step, which is not weighed before so many attacks."""
+CLEAR_ENTRY_ODDS = 2.0
+"""After silence, that a perfectly clear attack of the awaited note is the player coming in."""
+EXPECTANT_FRAMES = 50
+"""For how much other sound that still holds, once the piece has begun."""
 RESTART_ODDS = 0.1
 """Of starting again from where following began, as one of the scout's proposals."""
 
@@ -40,14 +47,17 @@ class Entrances:
         self.leaps = True
         self.pace = self.key = 0.0
         """As last known."""
+        self._proposed: Indexes | None = None
         self.await_any([0])
 
     def await_any(self, steps: Sequence[int], *, wary: bool = False) -> None:
         self._begun, self._wary, self._origin = False, wary, steps[0]
+        self._expectant_frames = 0 if wary else math.inf
         self._await(steps, self._style.entry_odds * (WARY_ODDS if wary else 1), LATE_START_STEPS)
 
     def await_after(self, step: int) -> None:
         self._begun, self._wary = True, False
+        self._expectant_frames = 0
         self._await(self._steps.onward[step] or [step], self._style.entry_odds, 0)
 
     def hypotheses(self, frame: int, outside: float) -> Table:
@@ -60,6 +70,18 @@ class Entrances:
         table[WEIGHT] *= outside
         table[ONSET], table[PACE], table[KEY : SUNG + 1] = frame, self.pace, self.key
         return table
+
+    def expect_return(self) -> None:
+        """The player has stopped, and will most likely go on from there."""
+        if self._begun:
+            self._expectant_frames = EXPECTANT_FRAMES
+
+    def welcome(self, table: Table, frame: int, clarity: float) -> None:
+        """Favour the entrants of a frame with sound, by how clearly the awaited step begins in it."""
+        self._expectant_frames -= 1
+        if self._expectant_frames > 0:
+            entering = (table[ONSET] == frame) & (table[STEP] == self.place) & (table[RUN] + table[LEAPT] == 0)
+            table[WEIGHT, entering] *= 1 + CLEAR_ENTRY_ODDS * clarity**4 / self._style.entry_odds
 
     def blank(self, steps_and_odds: Sequence[tuple[int, float]]) -> Table:
         table = np.zeros((ROWS, len(steps_and_odds)))
@@ -78,7 +100,7 @@ class Entrances:
             for late in range(late_steps + 1)
             if not late or (step + late < len(self._steps) and not step <= self.next_wait <= step + late)
         ]
-        self._proposed: object = None
+        self._proposed = None
 
     def _leaps(self) -> list[tuple[int, float]]:
         waiting = not self._begun and (self._wary or not self._open_form)

@@ -41,6 +41,8 @@ class AudioFollower(Follower):
         self._ear = Ear(piece.tuning, retunes=piece.instrument.family != "voice")
         self._steps = Steps(score, style.again_odds)
         self._decoder = Decoder(self._steps, piece, style)
+        self._last: Report | None = None
+        self._time: float | None = None
         self.configure(settings)
         self._begin([0], wary=False)
 
@@ -87,8 +89,7 @@ class AudioFollower(Follower):
     def _begin(self, awaited: Sequence[int], *, wary: bool) -> None:
         self._awaited, self._wary = awaited, wary
         self._firm = self._sure = awaited[0] - 1 if awaited else -1
-        self._last: Report | None = None
-        self._time: float | None = None
+        self._last = self._time = None
         self._doubt_s = 0.0
         self._unreported = 0
 
@@ -120,7 +121,7 @@ class AudioFollower(Follower):
         """How the player came to the believed step, if that is new and sure enough for cues."""
         ahead = belief.step - self._firm
         least_run = WARY_RUN if self._wary else LEAP_RUN if belief.leapt and not self.piece.open_form else 0
-        if (not ahead and self._last) or belief.run < least_run:
+        if (not ahead and self._last) or belief.run < least_run or not belief.heard:
             return None
         if 0 < ahead <= NEAR_STEPS or (self._last and self._steps.reaches(self._firm, belief.step, NEAR_STEPS)):
             return Move.ONWARD if belief.share > (ONWARD_SHARE if self._last else FIRST_SHARE) else None

@@ -37,6 +37,9 @@ class Style(NamedTuple):
     commit: float
     """How likely a step must be to count as reached."""
     lead_frames: float
+    """How far ahead the tempo may foresee a step, to make up for the time that hearing takes."""
+    hint: float
+    """The faintest chance of its attack on which a foreseen step counts."""
     entry_odds: float
     """In each frame, that a player outside the score enters at the awaited step."""
     leap_odds: float
@@ -82,6 +85,7 @@ STYLES: dict[Family, Style] = {
         freedom=0.1,
         commit=0.5,
         lead_frames=1,
+        hint=0.03,
         entry_odds=0.003,
         leap_odds=0.05,
         again_odds=0,
@@ -106,6 +110,7 @@ STYLES: dict[Family, Style] = {
         freedom=0.04,
         commit=0.5,
         lead_frames=1.7,
+        hint=0.03,
         entry_odds=0.02,
         leap_odds=0.01,
         again_odds=0,
@@ -130,6 +135,7 @@ STYLES: dict[Family, Style] = {
         freedom=0.1,
         commit=0.5,
         lead_frames=1.7,
+        hint=0.03,
         entry_odds=0.003,
         leap_odds=0.05,
         again_odds=0,
@@ -154,6 +160,7 @@ STYLES: dict[Family, Style] = {
         freedom=0.1,
         commit=0.3,
         lead_frames=0,
+        hint=0.015,
         entry_odds=0.015,
         leap_odds=0.05,
         again_odds=0,
@@ -178,6 +185,7 @@ STYLES: dict[Family, Style] = {
         freedom=0.057,
         commit=0.65,
         lead_frames=1.1,
+        hint=0,
         entry_odds=0.029,
         leap_odds=0.0053,
         again_odds=0.005,

@@ -11,7 +11,7 @@ from scorefollowd.hearing.spectrum import LOWEST_PITCH, Array
 from scorefollowd.score.notation import Note
 
 ATTACKS, SOUNDS, ORNAMENTS = range(3)
-LEARNT_SHARE = 0.5
+LEARNT_SHARE = 0.25
 """How far a rehearsal's spectra replace the written notes."""
 
 

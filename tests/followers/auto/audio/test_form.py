@@ -1,0 +1,103 @@
+"""The audio follower and a player who does not go straight through."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from scorefollowd.config.piece import FollowerChoice
+from scorefollowd.engine.messages import Command
+from scorefollowd.score.notation import Jump
+from tests.support.concerts import AIR, TEMPO, assert_on_time, fired, heard, piece_of, played
+from tests.support.pieces import melody, section, sent
+
+NOODLING = [84, 55, 86, 57, 83, 58, 85, 56, 87, 54, 88, 53]
+
+
+def events(outputs):
+    return [event for event, _ in fired(outputs)]
+
+
+def states(outputs):
+    return [message.args[0] for message in sent(outputs, "/sf/state")]
+
+
+@pytest.mark.parametrize("order", [[*range(8), *range(14)], list(range(14))], ids=["taken", "ignored"])
+def test_a_repeat(order):
+    sound, onsets = played([AIR[index] for index in order])
+    piece = piece_of(melody(AIR[:14], tempo=TEMPO, jumps=[Jump(8, 0, "repeat")]))
+    assert_on_time(heard(piece, sound), onsets, order)
+
+
+def test_a_note_left_out_fires_its_cue_once_and_the_rest_on_time():
+    sound, onsets = played(AIR[:6] + AIR[7:14])
+    cues = fired(heard(piece_of(), sound))
+    assert [event for event, _ in cues] == list(range(14))
+    assert np.allclose([time for _, time in cues[9:]], onsets[8:], atol=0.1)
+
+
+def test_it_says_lost_fires_nothing_and_finds_the_player_again():
+    sound, onsets = played([*AIR[:8], (None, 0.5), *NOODLING * 2, (None, 0.5), *AIR[8:]])
+    outputs = heard(piece_of(), sound)
+    assert states(outputs)[:3] == ["following", "lost", "following"]
+    assert events(outputs) == list(range(len(AIR)))
+    assert len([time for _, time in fired(outputs) if onsets[8] < time < onsets[32]]) <= 1
+    assert abs(fired(outputs)[10][1] - onsets[34]) < 0.1
+
+
+def test_a_player_who_stops_and_goes_back_gets_the_cues_again():
+    sound, onsets = played([*AIR[:18], (None, 2.0), *AIR[4:]])
+    again = [(event, time) for event, time in fired(heard(piece_of(), sound)) if time > onsets[18 + 4] - 0.1]
+    assert [event for event, _ in again] == list(range(8, len(AIR)))
+
+
+@pytest.mark.parametrize("leaps", [True, False])
+def test_open_form_goes_anywhere_unless_leaps_are_off(leaps):
+    order = [*range(14, 24), *range(2, 12)]
+    sound, onsets = played([*AIR[14:], (None, 1.0), *AIR[2:12]])
+    cues = fired(heard(piece_of(open_form=True, follower=FollowerChoice("auto", {"leaps": leaps})), sound))
+    found = {event for event, time in cues if event in order and abs(time - onsets[order.index(event)]) < 0.1}
+    assert (found >= {*range(17, 24), *range(5, 12)}) == leaps
+
+
+def test_a_wait_mark_is_not_passed_until_its_note_is_heard():
+    sound, onsets = played([*AIR[:6], 85, *AIR[7:9], (None, 1.0), *AIR[6:12]])
+    cues = dict(fired(heard(piece_of(marks={6: {"wait": True}}), sound)))
+    assert abs(cues[6] - onsets[9]) < 0.1
+    assert abs(cues[11] - onsets[14]) < 0.1
+
+
+def test_a_free_section_ends_only_with_the_next_opening():
+    piece = piece_of(sections=[section("cadenza", 6, free=True), section("coda", 10)])
+    sound, onsets = played([*AIR[:6], *NOODLING, AIR[10], *NOODLING[:5], *AIR[10:20]])
+    cues = dict(fired(heard(piece, sound)))
+    assert onsets[24] < cues[10] < onsets[29]
+    assert abs(cues[16] - onsets[30]) < 0.1
+
+
+def test_it_takes_over_from_another_follower_with_no_cue_lost_or_doubled():
+    piece = piece_of(sections=[section("a", 0, follower="skiplist"), section("b", 10, follower="auto")])
+    sound, onsets = played(AIR)
+    assert_on_time(heard(piece, sound), onsets, within_s=0.15)
+
+
+def test_after_a_gap_in_the_audio_it_looks_ahead_for_the_player():
+    sound, onsets = played(AIR)
+    cues = fired(heard(piece_of(), sound, missing=(3.0, 4.5)))
+    assert [event for event, _ in cues] == list(range(len(AIR)))
+    assert np.allclose([time for _, time in cues[14:]], onsets[14:], atol=0.1)
+
+
+def test_the_operator_can_send_it_elsewhere():
+    sound, onsets = played(AIR[12:20])
+    assert_on_time(heard(piece_of(), sound, [Command(0.5, "/sf/goto", ("event", 12))]), onsets, range(12, 20))
+
+
+def test_more_certainty_makes_cues_later_not_fewer():
+    sound, _ = played(AIR)
+    usual, sure = (
+        fired(heard(replace(piece_of(), follower=FollowerChoice("auto", settings)), sound))
+        for settings in ({}, {"certainty": 0.99})
+    )
+    assert len(usual) == len(sure) == len(AIR)
+    assert sum(time for _, time in sure) > sum(time for _, time in usual)
