@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from scorefollowd.daemon.logs import printable
+from scorefollowd.rehearsal.wording import counted
+
 if TYPE_CHECKING:
     from scorefollowd.config.piece import Piece
     from scorefollowd.config.venue import Venue
@@ -30,7 +33,7 @@ def check(
         return
     blocks = [_venue_lines(file, venue)] if venue else []
     blocks += map(_piece_lines, pieces)
-    print("\n\n".join("\n".join(map(_printable, block)) for block in blocks))
+    print("\n\n".join("\n".join(map(printable, block)) for block in blocks))
 
 
 def _checked(path: Path) -> "Piece":
@@ -96,24 +99,35 @@ def _venue_lines(file: Path, venue: "Venue") -> list[str]:
 
 
 def _piece_lines(piece: "Piece") -> list[str]:
-    score, parts = piece.score, piece.notation.parts
-    followed = sorted({note.part for event in score.events for note in event.notes})
-    names = [part.name or f"track {part.track}, channel {part.channel}" for part in map(parts.__getitem__, followed)]
-    who = "the whole score" if len(parts) == 1 and not parts[0].name else "; ".join(dict.fromkeys(names))
+    score = piece.score
     heard = piece.input_kind + (f", {piece.instrument.name}" if piece.instrument.name else "")
-    seconds = round(sum(event.length * 60 / event.tempo for event in score.events))
-    extent = f"bars {score.bars[0].number} to {score.bars[-1].number}, {_counted(len(score.events), 'event')}"
+    seconds = round(score.seconds[-1])
+    extent = f"bars {score.bars[0].number} to {score.bars[-1].number}, {counted(len(score.events), 'event')}"
     return [
-        f"{piece.path}: OK" + (f", with {_counted(len(piece.warnings), 'warning')}" if piece.warnings else ""),
+        f"{piece.path}: OK" + (f", with {counted(len(piece.warnings), 'warning')}" if piece.warnings else ""),
         f"  title      {piece.title}",
         f"  score      {extent}, {seconds // 60}:{seconds % 60:02} from {score.events[0].tempo:g} quarters a minute",
-        f"  follows    {who} ({heard}) with {piece.follower.name}",
+        f"  follows    {_followed(piece)} ({heard}) with {piece.follower.name}",
         *_listed("labels", [f"{_at(piece, label.quarter)}{label.name}" for label in score.labels]),
         *_listed("jumps", [_jump(piece, *jump) for jump in score.jumps]),
         *_listed("sections", [f"{_at(piece, s.quarter)}{s.name}{' (free)' * s.free}" for s in piece.sections]),
         *_listed("cues", [_cue(piece, number) for number in range(len(piece.cues))] or ["none"]),
         *(f"  warning: {warning}" for warning in piece.warnings),
     ]
+
+
+def _followed(piece: "Piece") -> str:
+    parts = piece.notation.parts
+    if len(parts) == 1 and not parts[0].name:
+        return "the whole score"
+    followed = [parts[index] for index in sorted({note.part for event in piece.score.events for note in event.notes})]
+    left_out = {(part.track, part.staff) for part in parts} - {(part.track, part.staff) for part in followed}
+    divided = {track for track, _ in left_out}
+    names = (
+        (part.name or f"track {part.track}, channel {part.channel}") + f", staff {part.staff}" * (part.track in divided)
+        for part in followed
+    )
+    return "; ".join(dict.fromkeys(names))
 
 
 def _at(piece: "Piece", quarter: float) -> str:
@@ -129,7 +143,7 @@ def _jump(piece: "Piece", source: float, target: float, kind: str) -> str:
 
 def _cue(piece: "Piece", index: int) -> str:
     cue = piece.cues[index]
-    notes = [_counted(len(cue.actions), "action")] if cue.actions else []
+    notes = [counted(len(cue.actions), "action")] if cue.actions else []
     notes += [f"pass {cue.only_pass} only"] if cue.only_pass else []
     notes += ["timed, as no note begins here"] if cue.offset or not piece.score.events[cue.event].notes else []
     return f"{_at(piece, cue.quarter)}{cue.name}" + (f" ({'; '.join(notes)})" if notes else "")
@@ -138,12 +152,3 @@ def _cue(piece: "Piece", index: int) -> str:
 def _listed(heading: str, rows: list[str]) -> list[str]:
     more = [f"and {len(rows) - _MOST_LISTED} more; --json lists them all"] if len(rows) > _MOST_LISTED else []
     return [f"  {'' if index else heading:10} {row}" for index, row in enumerate(rows[:_MOST_LISTED] + more)]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def _printable(line: str) -> str:
-    """A name must not drive the terminal."""
-    return "".join(letter if letter.isprintable() else "?" for letter in line)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
-from scorefollowd.config.cues import resolve_cues, written_cue
+from scorefollowd.config.cues import resolve_cues, unreachable_passes, written_cue
 from scorefollowd.config.document import Document
 from scorefollowd.config.explode import explode_cues
 from scorefollowd.config.instruments import INSTRUMENTS, UNNAMED_INSTRUMENT
@@ -112,13 +112,15 @@ def _piece(keys: PieceFile, document: Document, score_path: Path) -> Piece:
     sections, jumps = resolve_sections(keys.sections, score, places, document)
     held = [written_cue(cue, places) for cue in notation.cues]
     held += explode_cues(notation, score) if keys.follow and keys.follow.explode else ()
+    score = replace(marked(score, keys.marks, places, document), jumps=score.jumps + jumps)
+    cues = resolve_cues(keys.cues, held, places, document)
     warnings = [*document.warnings, *(f"{score_path.name}: {warning}" for warning in notation.warnings)]
     if not keys.follow and not any(notation.parts[index].pitched for index in followed):
         warnings.append(f"{score_path.name}: there are only unpitched notes, so those are followed, by their numbers")
     played = sorted((note for note in notation.notes if note.part in accompanying), key=lambda n: (n.quarter, -n.grace))
     return Piece(
         name=document.path.stem,
-        score=replace(marked(score, keys.marks, places, document), jumps=score.jumps + jumps),
+        score=score,
         notation=notation,
         path=document.path,
         title=keys.title or notation.title or document.path.stem,
@@ -130,9 +132,9 @@ def _piece(keys: PieceFile, document: Document, score_path: Path) -> Piece:
         input_kind=keys.input.kind if keys.input else "midi",
         follower=follower_choice(keys.follower, document, ("follower",)) if keys.follower else FollowerChoice(),
         sections=sections,
-        cues=resolve_cues(keys.cues, held, places, document),
+        cues=cues,
         accompaniment=Accompaniment(tuple(played), keys.accompaniment.on_stop) if keys.accompaniment else None,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *unreachable_passes(cues, score)),
         sources=(score_path.absolute(),),
     )
 

@@ -27,20 +27,21 @@ def _selected(
     selection: Selection | None, parts: Sequence[Part], sounding: set[int], document: Document, key: str
 ) -> set[int]:
     """The parts that match every key given."""
-    if selection is None or not (selection.parts or selection.tracks or selection.channels):
+    if selection is None or selection.is_empty:
         return set()
     chosen = set(sounding)
-    for kind, wanted, own in (
-        ("part", selection.parts, [part.name for part in parts]),
-        ("track", selection.tracks, [str(part.track) for part in parts]),
-        ("channel", selection.channels, [str(part.channel) for part in parts]),
+    for kind, plural, wanted, own in (
+        ("part", "parts", selection.parts, [part.name for part in parts]),
+        ("track", "tracks", selection.tracks, [str(part.track) for part in parts]),
+        ("channel", "channels", selection.channels, [str(part.channel) for part in parts]),
+        ("staff", "staves", selection.staves, [str(part.staff) for part in parts]),
     ):
         matching: set[int] = set()
         for position, name in enumerate(map(str, wanted)):
             found = {index for index, other in enumerate(own) if folded(other) == folded(name)}
             if not found & sounding:
                 known = [own[index] for index in sorted(sounding)]
-                raise document.error(_absent(kind, name, known, silent=bool(found)), (key, f"{kind}s", position))
+                raise document.error(_absent(kind, name, known, silent=bool(found)), (key, plural, position))
             matching |= found
         chosen &= matching if wanted else sounding
     if not chosen:

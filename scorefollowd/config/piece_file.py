@@ -147,6 +147,11 @@ class Selection(Keys):
     parts: OneOrMore[Name] = Field(default=(), description="Names of parts or MIDI tracks.")
     tracks: OneOrMore[Annotated[int, Field(ge=1)]] = Field(default=(), description="MIDI tracks, or parts, from 1.")
     channels: OneOrMore[Channel] = Field(default=(), description="MIDI channels, from 1.")
+    staves: OneOrMore[Annotated[int, Field(ge=1)]] = Field(default=(), description="Of each part, from 1 at the top.")
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.parts or self.tracks or self.channels or self.staves)
 
 
 class FollowKeys(Selection):
@@ -154,8 +159,8 @@ class FollowKeys(Selection):
 
     @model_validator(mode="after")
     def _explode_alone(self) -> Self:
-        if self.explode and (self.parts or self.tracks or self.channels):
-            raise ValueError('"explode" always follows channel 1, so leave out "parts", "tracks" and "channels"')
+        if self.explode and not self.is_empty:
+            raise ValueError('"explode" always follows channel 1, so leave out the other keys here')
         return self
 
 
@@ -166,8 +171,8 @@ class AccompanimentKeys(Selection):
 
     @model_validator(mode="after")
     def _names_something(self) -> Self:
-        if not (self.parts or self.tracks or self.channels):
-            raise ValueError('name what to play with "parts", "tracks" or "channels"')
+        if self.is_empty:
+            raise ValueError('name what to play with "parts", "tracks", "channels" or "staves"')
         return self
 
 

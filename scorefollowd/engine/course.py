@@ -237,7 +237,7 @@ class Course:
 
     def _time_at(self, quarter: float) -> float:
         assert self.anchor is not None
-        written = self.outline.written_seconds(quarter) - self.outline.written_seconds(self.anchor.quarter)
+        written = self._score.seconds_at(quarter) - self._score.seconds_at(self.anchor.quarter)
         return self.anchor.time + written * self._score.events[self.progress.place.event].tempo / self.tempo
 
     def _time_of_finish(self, event: int, note: int, horizon: float, *, may_jump: bool) -> float:

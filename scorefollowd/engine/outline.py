@@ -1,7 +1,6 @@
-"""The piece's layout in time: its sections, how long things take as written, and where it may end."""
+"""The piece's layout: its sections, its branches, and where it may end."""
 
 from bisect import bisect_right
-from itertools import accumulate
 from math import inf
 
 from scorefollowd.config.piece import Piece
@@ -18,14 +17,7 @@ class Outline:
         self._routes = routes
         self._starts = [section.quarter for section in piece.sections]
         self._free = [index for index, section in enumerate(piece.sections) if section.free]
-        self._paces = [60 * event.stretch / event.tempo for event in score.events]
-        self._seconds = [0.0, *accumulate(e.length * pace for e, pace in zip(score.events, self._paces, strict=True))]
         self._fines = {score.first_at(jump.source) - 1 for jump in score.jumps if jump.kind == "fine"}
-
-    def written_seconds(self, quarter: float) -> float:
-        """From the top, at the written tempi, with the profile's stretch."""
-        event = max(0, bisect_right(self._score.quarters, quarter) - 1)
-        return self._seconds[event] + (quarter - self._score.quarters[event]) * self._paces[event]
 
     def section_at(self, quarter: float) -> int:
         return bisect_right(self._starts, quarter + SAME_PLACE_QUARTERS) - 1

@@ -1,16 +1,18 @@
 """From the notes of the followed parts to events."""
 
-from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
+from math import ceil
 
 from scorefollowd.score.model import Event, Score
 from scorefollowd.score.notation import DEFAULT_TEMPO_QPM, Bar, Notation, Note, Tempo
+from scorefollowd.score.tempo_map import TempoMap
 
 SHORTEST_REST_QUARTERS = 0.24
 """A shorter gap is articulation."""
 _OVERLAP_QUARTERS = 0.02
+_PLAIN_BAR_QUARTERS = 4.0
 _Onset = tuple[float, tuple[Note, ...], tuple[float, ...]]
 """A place, the notes that begin there, and the pitches held over."""
 
@@ -22,21 +24,27 @@ def build_score(notation: Notation, parts: Collection[int] | None = None) -> Sco
     notes = sorted((note for note in notation.notes if note.part in parts), key=lambda n: (n.quarter, -n.grace))
     tempi = notation.tempi or (Tempo(0.0, DEFAULT_TEMPO_QPM),)
     end = max([*(note.quarter + note.length for note in notes), *notation.rests])
-    bars = notation.bars or tuple(Bar(number + 1, 4.0 * number, 4.0) for number in range(int(end // 4) + 1))
     onsets = _with_rests(list(_onsets(notes)), notation.rests)
-    tempo_places = [tempo.quarter for tempo in tempi]
+    bars = notation.bars or plain_bars(onsets[-1][0], end)
+    tempo_map = TempoMap(tempi)
     events = tuple(
         Event(
             quarter,
             following - quarter,
             chord,
             held,
-            tempi[max(0, bisect_right(tempo_places, quarter + 1e-6) - 1)].qpm,
+            tempo_map.tempo(quarter),
             fermata=any(note.fermata for note in chord),
         )
         for (quarter, chord, held), following in zip(onsets, [*(onset[0] for onset in onsets[1:]), end], strict=True)
     )
     return _with_signs(Score(events, bars, tempi, notation.jumps, notation.labels), notation)
+
+
+def plain_bars(last_onset: float, end: float) -> tuple[Bar, ...]:
+    """For a score that marks none."""
+    count = max(int(last_onset // _PLAIN_BAR_QUARTERS) + 1, ceil(round(end / _PLAIN_BAR_QUARTERS, 6)))
+    return tuple(Bar(number + 1, _PLAIN_BAR_QUARTERS * number, _PLAIN_BAR_QUARTERS) for number in range(count))
 
 
 def _with_signs(score: Score, notation: Notation) -> Score:

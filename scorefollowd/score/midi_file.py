@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scorefollowd.score.files import decode_legacy, located, read_bytes
-from scorefollowd.score.limits import MAX_MIDI_BYTES, check_bars, check_extent, check_notes, check_parts
+from scorefollowd.score.limits import MAX_MIDI_BYTES, check_bars, check_extent, check_notes
 from scorefollowd.score.midi_chords import gather_chords
-from scorefollowd.score.midi_notes import BEND, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, Clock, drum_channels, track_notes
+from scorefollowd.score.midi_notes import NOTE_OFF, NOTE_ON, PROGRAM, Clock, drum_channels, track_notes
+from scorefollowd.score.midi_tuning import MOVING_BENDS, OTHER_TUNING, has_other_tuning, tunings
 from scorefollowd.score.notation import Bar, Label, Notation, Note, Part, Tempo
-from scorefollowd.score.smf import SYSEX, MidiFile, Track, parse_midi
+from scorefollowd.score.smf import MidiFile, Track, parse_midi
 
 _TRACK_NAME, _INSTRUMENT_NAME, _MARKER, _CUE_POINT, _TIME_SIGNATURE = 0x03, 0x04, 0x06, 0x07, 0x58
 _LONGEST_IMPLIED_QUARTERS = 1.0
 """A note of no length lasts to the next onset of its part, but no longer than this."""
-_CENTRED_BEND = (0, 64)
 
 
 class PerformedNote(NamedTuple):
@@ -45,19 +45,8 @@ def read_performance(path: Path) -> list[PerformedNote]:
 def read_midi(data: bytes) -> Notation:
     midi = parse_midi(data)
     check_notes(sum(status & 0xF0 == NOTE_ON and loud > 0 for t in midi.tracks for _, status, _, loud in t.messages))
-    clock, drums = Clock(midi), drum_channels(midi)
-    parts: list[Part] = []
-    timed: list[tuple[float, Note]] = []
-    for number, track in enumerate(midi.tracks, 1):
-        found = track_notes(track)
-        for channel in sorted({note.channel for note in found}):
-            own = [note for note in found if note.channel == channel]
-            onsets = [clock.quarter(note.start) for note in own]
-            for note, quarter in zip(own, onsets, strict=True):
-                length = clock.quarter(note.end) - quarter or _implied_length(onsets, quarter)
-                timed.append((clock.second(note.start), Note(quarter, length, note.pitch, len(parts), note.velocity)))
-            parts.append(Part(_name(track), number, channel + 1, _program(track, channel), channel not in drums))
-    check_parts(len(parts))
+    clock = Clock(midi)
+    parts, timed, steady = _parts_and_notes(midi, clock)
     end = max((note.quarter + note.length for _, note in timed), default=0.0)
     check_extent(len(timed), end)
     timed.sort(key=lambda pair: pair[0])
@@ -69,9 +58,29 @@ def read_midi(data: bytes) -> Notation:
         tuple(Tempo(stretch.quarter, round(stretch.qpm, 3)) for stretch in clock.stretches),
         labels=tuple(sorted(_labels(midi, clock), key=lambda label: (label.quarter, label.name))),
         title=_name(midi.tracks[0]) if len(midi.tracks) == 1 or parts[0].track > 1 else "",
-        warnings=("pitch bends and tuning messages are not applied: pitches are the note numbers",) * _retunes(midi),
+        warnings=(MOVING_BENDS,) * (not steady) + (OTHER_TUNING,) * any(map(has_other_tuning, midi.tracks)),
         spreads=spreads,
     )
+
+
+def _parts_and_notes(midi: MidiFile, clock: Clock) -> tuple[list[Part], list[tuple[float, Note]], bool]:
+    """Each note comes with its second. Last, whether every note kept one pitch."""
+    drums, tuned = drum_channels(midi), tunings(midi)
+    parts: list[Part] = []
+    timed: list[tuple[float, Note]] = []
+    all_steady = True
+    for number, track in enumerate(midi.tracks):
+        found = track_notes(track)
+        for channel in sorted({note.channel for note in found}):
+            own = [note for note in found if note.channel == channel]
+            onsets = [clock.quarter(note.start) for note in own]
+            for note, quarter in zip(own, onsets, strict=True):
+                length = clock.quarter(note.end) - quarter or _implied_length(onsets, quarter)
+                pitch, steady = (note.pitch, True) if channel in drums else tuned[number, channel].pitch(note)
+                all_steady &= steady
+                timed.append((clock.second(note.start), Note(quarter, length, pitch, len(parts), note.velocity)))
+            parts.append(Part(_name(track), number + 1, channel + 1, _program(track, channel), channel not in drums))
+    return parts, timed, all_steady
 
 
 def _implied_length(onsets: list[float], quarter: float) -> float:
@@ -124,25 +133,3 @@ def _bars(midi: MidiFile, clock: Clock, end: float) -> Iterator[Bar]:
             check_bars(number)
             yield Bar(number, quarter, min(beats * beat_length, until - quarter), beat_length)
             quarter += beats * beat_length
-
-
-def _retunes(midi: MidiFile) -> bool:
-    for track in midi.tracks:
-        parameter = None
-        for _, status, first, second in track.messages:
-            kind = status & 0xF0
-            if kind == CONTROL and first in (98, 100):
-                parameter = second if first == 100 else None
-            tunes = kind == CONTROL and first == 6 and parameter in (1, 2) and second != 64
-            if tunes or (kind == BEND and (first, second) != _CENTRED_BEND):
-                return True
-        if any(kind == SYSEX and _is_tuning(data) for _, kind, data in track.extras):
-            return True
-    return False
-
-
-def _is_tuning(sysex: bytes) -> bool:
-    """Master tuning, the MIDI tuning standard, or a GS scale."""
-    if sysex[:1] in (b"\x7e", b"\x7f"):
-        return sysex[2:3] == b"\x08" or sysex[2:4] in (b"\x04\x03", b"\x04\x04")
-    return len(sysex) > 6 and sysex[2:5] == b"\x42\x12\x40" and sysex[5] >> 4 == 1 and sysex[6] >> 4 == 4

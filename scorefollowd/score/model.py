@@ -1,14 +1,18 @@
 """The score as followers see it: events, and the ways on from each."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from itertools import accumulate
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from scorefollowd.score.notation import DEFAULT_TEMPO_QPM, Bar, Jump, JumpKind, Label, Note, Tempo
+from scorefollowd.score.tempo_map import TempoMap
 
 SAME_PLACE_QUARTERS = 0.01
+
+_Table = TypeVar("_Table")
 
 
 class Event(NamedTuple):
@@ -68,6 +72,29 @@ class Score:
         """The events that are not rests."""
         return [index for index, event in enumerate(self.events) if event.notes]
 
+    @cached_property
+    def tempo_map(self) -> TempoMap:
+        return TempoMap(self.tempi)
+
+    @cached_property
+    def seconds(self) -> list[float]:
+        """When each event begins, and the last one ends: down the page, at the written tempi and profile's stretch."""
+        return [0.0, *accumulate(self._seconds_into(event, event.length) for event in self.events)]
+
+    def seconds_at(self, quarter: float) -> float:
+        index = max(0, bisect_right(self.quarters, quarter) - 1)
+        return self.seconds[index] + self._seconds_into(self.events[index], quarter - self.quarters[index])
+
+    def table(self, build: Callable[..., _Table], *arguments: Hashable) -> _Table:
+        """`build(score, *arguments)`, worked out once, so that a follower is quickly made anew in a performance.
+
+        Whoever asks for it shares it, and must keep nothing of a run in it.
+        """
+        if (key := (build, *arguments)) not in self._tables:
+            self._tables[key] = build(self, *arguments)
+        found: _Table = self._tables[key]
+        return found
+
     @property
     def end(self) -> float:
         return self.events[-1].quarter + self.events[-1].length
@@ -101,12 +128,11 @@ class Score:
         if index + 1 < len(self.events):
             ways.append((index + 1, event.length, "on"))
         ways += self._jumps_from.get(index, ())
-        pace = 60 * event.stretch / event.tempo
-        return [Edge(target, quarters, quarters * pace, kind) for target, quarters, kind in ways]
+        return [Edge(target, quarters, self._seconds_into(event, quarters), kind) for target, quarters, kind in ways]
 
     def onward(self, index: int) -> list[Edge]:
         """The ways to the next event that has notes, across rests."""
-        return list(self._across_rests(index, {index}))
+        return list(self._across_rests(index))
 
     def transposed(self, semitones: float) -> "Score":
         if not semitones:
@@ -124,8 +150,19 @@ class Score:
         )
         return replace(self, events=tuple(events))
 
-    def _across_rests(self, index: int, seen: set[int]) -> Iterator[Edge]:
-        pending = self.edges(index)
+    def _seconds_into(self, event: Event, quarters: float) -> float:
+        """The tempo may change during a long note or a rest."""
+        if len(self.tempi) == 1:
+            return quarters * (60 * event.stretch / event.tempo)
+        seconds = self.tempo_map.seconds
+        return (seconds(event.quarter + quarters) - seconds(event.quarter)) * event.stretch
+
+    @cached_property
+    def _tables(self) -> dict[Hashable, Any]:
+        return {}
+
+    def _across_rests(self, index: int) -> Iterator[Edge]:
+        pending, seen = self.edges(index), {index}
         while pending:
             edge = pending.pop(0)
             if self.events[edge.target].notes:

@@ -32,13 +32,14 @@ class Note(NamedTuple):
 
 
 class Part(NamedTuple):
-    """A MusicXML part, or one channel of one MIDI track. Tracks and channels count from 1."""
+    """One staff of a MusicXML part, or one channel of one MIDI track. All three count from 1."""
 
     name: str
     track: int = 1
     channel: int = 1
     program: int | None = None
     pitched: bool = True
+    staff: int = 1
 
 
 class Bar(NamedTuple):

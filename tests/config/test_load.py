@@ -274,3 +274,26 @@ def test_any_piece_file_gives_a_piece_or_a_located_error(load):
         else:
             assert all(0 <= each.event < len(piece.score.events) for each in (*piece.cues, *piece.sections)), seed
     assert 0 < refused < rounds
+
+
+def test_one_staff_may_be_followed_while_the_other_accompanies(load, tmp_path):
+    upper, lower = note("E5") + note("G5"), note("C3", 24, "<staff>2</staff>")
+    (tmp_path / "hands.xml").write_text(musicxml(Piano=[f"{upper}<backup><duration>24</duration></backup>{lower}"]))
+
+    def pitches(keys):
+        return [event.pitches for event in load(keys, "hands.xml").score.events]
+
+    assert pitches("follow: {parts: Piano}") == [(48, 76), (79,)]
+    assert pitches("follow: {parts: Piano, staves: 2}") == [(48,)]
+    assert pitches("accompaniment: {staves: 2}") == [(76,), (79,)]
+    with pytest.raises(UserError, match="line 2: the score has no notes on staff 3; it has some on 1, 2"):
+        pitches("follow: {staves: 3}")
+
+
+@pytest.mark.parametrize(
+    ("place", "warns"), [("0, pass: 2", False), ("3, pass: 3", False), ("4, pass: 1", False), ("4, pass: 2", True)]
+)
+def test_a_pass_that_cannot_come_is_warned_of(load, tmp_path, place, warns):
+    (tmp_path / "a.txt").write_text("NOTE C4 2 top\nNOTE D4 2 @jump top\nNOTE E4 1")
+    warnings = load(f"cues: [{{name: a, at: {{quarter: {place}}}}}]", "a.txt").warnings
+    assert [warning.startswith('bar 2: the cue "a" will never fire') for warning in warnings] == [True] * warns

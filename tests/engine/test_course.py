@@ -205,3 +205,12 @@ def test_the_real_follower_sits_out_a_cadenza_that_quotes_the_coda():
     for pitch in coda:
         rig.note(pitch)
     assert cue_names(rig.outputs) == ["in", "out", "end"]
+
+
+def test_a_change_of_tempo_within_a_rest_counts_for_the_cues_in_it():
+    notation = replace(melody([60, None, 62], [1, 19, 1]), tempi=(Tempo(0, 60), Tempo(4, 240)))
+    piece = make_piece(notation, [cue("slow", 3), cue("fast", 12)], follower="puppet")
+    rig = Rig(piece)
+    rig.report(0, after=1, tempo=30)
+    assert times_of(rig.wait(60)) == [1 + 2 * 3, 1 + 2 * (4 + 2)]
+    assert piece.score.onward(0)[0].seconds == 4 + 4

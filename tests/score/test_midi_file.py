@@ -106,9 +106,46 @@ def test_markers_names_metre_and_tempo():
     assert [score_of(data).bar_and_beat(quarter) for quarter in (2, 4, 6)] == [(1, 3), (2, 3), (3, 1)]
 
 
-def test_pitch_bends_are_named_as_not_applied():
-    assert "pitch bends" in notation_of(midi(track((0, b"\xe0\x00\x50"), *TWO_NOTES))).warnings[0]
-    assert not notation_of(midi(track((0, b"\xe0\x00\x40"), *TWO_NOTES))).warnings
+def bend(tick, share, channel=1):
+    value = min(16383, round(8192 * (1 + share)))
+    return tick, (0xDF + channel, value & 0x7F, value >> 7)
+
+
+def parameter(number, value):
+    return [(0, (0xB0, *control)) for control in ((101, 0), (100, number), (6, value))]
+
+
+@pytest.mark.parametrize(
+    ("controls", "pitches"),
+    [
+        ([bend(0, 0)], [60, 62]),
+        ([bend(0, 0.25)], [60.5, 62.5]),
+        ([bend(5, -0.25), bend(470, 0)], [59.5, 62]),
+        ([bend(0, 0.25), (480, (0xB0, 121, 0))], [60.5, 62]),
+        ([bend(0, 0.25, channel=2)], [60, 62]),
+        ([*parameter(0, 12), bend(480, 1)], [60, 74]),
+        ([*parameter(1, 96), *parameter(2, 62)], [58.5, 60.5]),
+        ([*parameter(0, 2), (0, (0xB0, 99, 1)), (0, (0xB0, 6, 24)), bend(0, 0.5)], [61, 63]),
+    ],
+)
+@pytest.mark.parametrize("own_track", [False, True])
+def test_a_bend_or_tuning_that_holds_is_part_of_the_pitch(controls, pitches, own_track):
+    tracks = [track(*controls), track(*TWO_NOTES)] if own_track else [track(*TWO_NOTES, *controls)]
+    notation = notation_of(midi(*tracks))
+    assert ([note.pitch for note in notation.notes], notation.warnings) == (pitches, ())
+
+
+def test_a_bend_leaves_drums_and_other_playing_tracks_alone():
+    drums = track(bend(0, 1, channel=10), *played((0, 480, 36), channel=10))
+    data = midi(track(bend(0, 1), *played((0, 480, 70))), track(*TWO_NOTES), drums)
+    assert [note.pitch for note in notation_of(data).notes] == [72, 60, 36, 62]
+
+
+def test_a_moving_bend_and_other_tuning_are_named_as_not_applied():
+    master_tuning = (0, b"\xf0\x07\x7f\x7f\x04\x03\x00\x50\xf7")
+    notation = notation_of(midi(track(master_tuning, bend(0, -1), bend(100, -0.5), bend(200, 0), *TWO_NOTES)))
+    assert [note.pitch for note in notation.notes] == [60, 62]
+    assert "bend that moves" in notation.warnings[0] and "tuning messages" in notation.warnings[1]
 
 
 @pytest.mark.parametrize(

@@ -169,3 +169,20 @@ def test_encodings_and_line_ends(encoding, newline):
     notation = notation_of(f"NOTE C4 1{newline}NOTE\u00a0D4\t1 début".encode(encoding))
     assert notation.labels == (("début", 1),)
     assert [warning[:17] for warning in notation.warnings] == ([] if "utf" in encoding else ["line 2: not UTF-8"])
+
+
+@pytest.mark.parametrize(
+    ("text", "bars"),
+    [
+        ("NOTE C4 4\nNOTE D4 4", [(1, 0), (2, 4)]),
+        ("NOTE C4 1/3\n" * 12, [(1, 0)]),
+        ("NOTE C4 4\nREST 8", [(1, 0), (2, 4), (3, 8)]),
+        ("NOTE C4 4\nNOTE D4 0", [(1, 0), (2, 4)]),
+        ("; bar 1\nNOTE C4 3\n; bar 2\nNOTE D4 3\n; bar 3", [(1, 0), (2, 3)]),
+        ("; bar 1: slowly\nNOTE C4 3\n; Bar 2 (solo)\nNOTE D4 3", [(1, 0), (2, 3)]),
+        ("NOTE C4 3 ; bar 1\n  gain 1 ; bar 1\nNOTE D4 3 // bar 2", [(1, 0), (2, 3)]),
+        ("NOTE C4 3\n; bar 9 is like this\nNOTE D4 1", [(1, 0)]),
+    ],
+)
+def test_the_bars_are_those_that_the_music_fills(text, bars):
+    assert [(bar.number, bar.quarter) for bar in score_of(text).bars] == bars

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator
-from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -42,23 +41,13 @@ class Fork(NamedTuple):
 class Timeline:
     def __init__(self, piece: Piece) -> None:
         score = piece.score
-        self._tempi = score.tempi
-        self._tempo_quarters = [tempo.quarter for tempo in score.tempi]
-        spans = ((after.quarter - tempo.quarter) * 60 / tempo.qpm for tempo, after in pairwise(score.tempi))
-        self._tempo_times = list(accumulate(spans, initial=score.tempi[0].quarter * 60 / score.tempi[0].qpm))
+        self.time, self.tempo = score.tempo_map.seconds, score.tempo_map.tempo
         notes = piece.accompaniment.notes if piece.accompaniment else ()
         self.strokes = sorted(self._stroke(note, piece) for note in notes)
         entries = list(self._solo_entries(piece))
         self._entries = [time for time, _ in entries]
         self._awaited = [time for time, awaited in entries if awaited]
         self._forks = sorted(Fork(self.time(jump.source), self.time(jump.target), jump.kind) for jump in score.jumps)
-
-    def time(self, quarter: float) -> float:
-        index = self._tempo_index(quarter)
-        return self._tempo_times[index] + (quarter - self._tempo_quarters[index]) * 60 / self._tempi[index].qpm
-
-    def tempo(self, quarter: float) -> float:
-        return self._tempi[self._tempo_index(quarter)].qpm
 
     def first_stroke_from(self, time: float) -> int:
         return bisect_left(self.strokes, time - SAME_TIME_S, key=lambda stroke: stroke.start)
@@ -83,9 +72,6 @@ class Timeline:
         if first == len(self._forks):
             return []
         return self._forks[first : bisect_right(self._forks, self._forks[first].source, key=lambda fork: fork.source)]
-
-    def _tempo_index(self, quarter: float) -> int:
-        return max(0, bisect_right(self._tempo_quarters, quarter + 1e-6) - 1)
 
     def _stroke(self, note: Note, piece: Piece) -> Stroke:
         part = piece.notation.parts[note.part]

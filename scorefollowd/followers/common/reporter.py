@@ -3,7 +3,6 @@
 from collections import deque
 from statistics import median_low
 
-from scorefollowd.followers.common.route import written_seconds
 from scorefollowd.followers.protocol import Move, Report
 from scorefollowd.score.model import Score
 
@@ -20,7 +19,6 @@ LOST_BELOW = 0.3
 class Reporter:
     def __init__(self, score: Score) -> None:
         self._score = score
-        self.seconds = written_seconds(score)
         self.lag_s = 0.0
         """How long after its onset a note arrives."""
         self._intervals: deque[tuple[float, float]] = deque(maxlen=TEMPO_INTERVALS)
@@ -59,7 +57,7 @@ class Reporter:
 
     def _time(self, event: int, onset: float, move: Move) -> None:
         if self._mark and move is Move.ONWARD and event > self._mark[0]:
-            written, real = self.seconds[event] - self.seconds[self._mark[0]], onset - self._mark[1]
+            written, real = self._score.seconds[event] - self._score.seconds[self._mark[0]], onset - self._mark[1]
             if min(written, real) < SHORTEST_INTERVAL_S:
                 return
             self._intervals.append((written, real))

@@ -72,11 +72,3 @@ class Route:
             if not ways:
                 yield path
             pending += [(*path, Step(edge.target, last.seconds + edge.seconds)) for edge in reversed(ways)]
-
-
-def written_seconds(score: Score) -> list[float]:
-    """When each event begins, and the last one ends, straight down the page at the written tempo."""
-    seconds = [0.0]
-    for event in score.events:
-        seconds.append(seconds[-1] + event.length * 60 * event.stretch / event.tempo)
-    return seconds

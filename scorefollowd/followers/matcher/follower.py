@@ -167,7 +167,7 @@ class MatcherFollower(TrackingFollower[MatcherSettings]):
         """Where the accompaniment would be by now, if that is outside the window."""
         if self.route.event is None:
             return
-        virtual = self.reporter.seconds[self.route.event] + (time - self._matched_at) * self.reporter.speed
+        virtual = self.score.seconds[self.route.event] + (time - self._matched_at) * self.reporter.speed
         row = self._row_at(virtual)
         window = self._main.window(self.settings.window, len(self.score.sounding))
         if row is None or row < window.stop or float("inf") in self._vectors.weights[self._main.row + 1 : row]:
@@ -176,7 +176,7 @@ class MatcherFollower(TrackingFollower[MatcherSettings]):
             self._second = Matcher(row - 1, slack=SECOND_MATCHER_SLACK_EVENTS)
 
     def _row_at(self, seconds: float) -> int | None:
-        timeline, sounding = self.reporter.seconds, self.score.sounding
+        timeline, sounding = self.score.seconds, self.score.sounding
         if seconds > timeline[-1]:
             return None
         after = bisect_right(sounding, seconds, key=timeline.__getitem__)

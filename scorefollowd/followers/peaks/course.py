@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 
-from scorefollowd.followers.common.route import Route, written_seconds
+from scorefollowd.followers.common.route import Route
 from scorefollowd.score.model import Score
 
 MOST_PASSES = 8
@@ -20,7 +20,7 @@ class Course:
             self._add(ways[0].target, ways[0].seconds)
             route.travel([ways[0].target])
         # Whatever the written order leaves out can still be reached by hand, or by a handover.
-        written = written_seconds(score)
+        written = score.seconds
         missing = next((index for index, event in enumerate(score.sounding) if not self._visits[event]), None)
         self.end = len(self.events)
         """Of the written order."""

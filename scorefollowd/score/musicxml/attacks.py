@@ -15,8 +15,8 @@ _MOST_OPEN_TIES = 8
 _Timed = tuple[float, WrittenNote]
 
 
-def attacks(part: WrittenPart, layout: Layout, endings: Collection[float]) -> Iterator[tuple[bool, Note]]:
-    """Each note, and whether it is pitched. `endings` are the places where first and later endings begin."""
+def attacks(part: WrittenPart, layout: Layout, endings: Collection[float]) -> Iterator[tuple[WrittenNote, Note]]:
+    """Each note, after its first head. `endings` are the places where first and later endings begin."""
     heads = [(layout.onset(head), head) for head in join_ornaments(part.notes)]
     heads.sort(key=lambda timed: (timed[0], not timed[1].grace))
     struck = _without_ties(heads, endings)
@@ -27,7 +27,7 @@ def attacks(part: WrittenPart, layout: Layout, endings: Collection[float]) -> It
         velocity = head.velocity or (dynamics[marks - 1][1] if marks else DEFAULT_VELOCITY)
         grace = graces[head.attack] if head.grace else 0
         note = Note(quarter, end - quarter, head.pitch, 0, velocity, grace, head.ornament, head.auxiliary, head.fermata)
-        yield head.pitched, note
+        yield head, note
 
 
 def _without_ties(heads: Sequence[_Timed], endings: Collection[float]) -> list[tuple[float, WrittenNote, float]]:

@@ -9,7 +9,7 @@ from scorefollowd.score.limits import MAX_QUARTERS
 from scorefollowd.score.musicxml.ornaments import decorate
 from scorefollowd.score.musicxml.pitch import Spelling, Staves, spelling_of
 from scorefollowd.score.musicxml.signs import barline_signs, direction_signs, velocity_of
-from scorefollowd.score.musicxml.tree import mistake, number, words
+from scorefollowd.score.musicxml.tree import decimal, mistake, number, words
 from scorefollowd.score.musicxml.written import Measure, Metre, Sign, WrittenNote, WrittenPart
 
 _NO_METRE = Metre(None, Fraction(1))
@@ -107,7 +107,7 @@ class _Walk:
         voice, ties = note.findtext("voice", "1").strip(), {tie.get("type") for tie in note.findall("tie")}
         for sounding in pitches:
             head = WrittenNote(len(self.part.measures), self._onset, length, sounding, voice, self._attack)
-            head.grace, head.pitched = not length, spelling is not None
+            head.grace, head.pitched, head.staff = not length, spelling is not None, int(decimal(staff) or 1)
             head.velocity = velocity_of(note.get("dynamics"))
             head.tie_starts, head.tie_stops = "start" in ties, "stop" in ties
             decorate(head, note, spelling or _MIDDLE_LINE, self._staves, staff)

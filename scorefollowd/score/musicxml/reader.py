@@ -92,17 +92,20 @@ def _name(entry: Element) -> str:
 def _notes(
     entries: Sequence[Element], written: Sequence[WrittenPart], layout: Layout, endings: set[float]
 ) -> tuple[list[Part], list[Note]]:
-    """A player of both pitched and unpitched instruments gets two parts of one name."""
+    """Each staff is a part under its player's name, and so are its unpitched notes."""
     parts: list[Part] = []
     notes: list[Note] = []
     for track, (entry, part) in enumerate(zip(entries, written, strict=True), 1):
         instrument = entry.find("midi-instrument")
         channel = _midi_number(instrument, "midi-channel", _CHANNELS) or 1
         program = _midi_number(instrument, "midi-program", 128)
-        own = list(attacks(part, layout, endings))
-        for pitched in sorted({pitched for pitched, _ in own} or {True}, reverse=True):
-            notes += (note._replace(part=len(parts)) for kind, note in own if kind == pitched)
-            parts.append(Part(_name(entry), track, channel, program - 1 if program else None, pitched))
+        own: dict[tuple[bool, int], list[Note]] = {}
+        for head, note in attacks(part, layout, endings):
+            own.setdefault((not head.pitched, head.staff), []).append(note)
+        for (unpitched, staff), on_staff in sorted((own or {(False, 1): []}).items()):
+            notes += (note._replace(part=len(parts)) for note in on_staff)
+            parts.append(Part(_name(entry), track, channel, program - 1 if program else None, not unpitched, staff))
+    check_parts(len(parts))
     return parts, notes
 
 

@@ -26,6 +26,7 @@ class WrittenNote:
     """Counts the part's chords in the order of the file."""
     grace: bool = False
     pitched: bool = True
+    staff: int = 1
     velocity: int | None = None
     tie_starts: bool = False
     tie_stops: bool = False

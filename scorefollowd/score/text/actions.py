@@ -9,8 +9,8 @@ from scorefollowd.score.limits import MAX_NESTING
 from scorefollowd.score.names import suggestion
 from scorefollowd.score.notation import Delay, WrittenMessage
 from scorefollowd.score.spelling import osc_address, osc_argument, parse_number, parse_pitch
-from scorefollowd.score.text.events import EVENT_KEYWORDS, take_time
-from scorefollowd.score.text.tokens import Statement, Token
+from scorefollowd.score.text.events import take_time
+from scorefollowd.score.text.tokens import EVENT_KEYWORDS, Statement, Token
 
 _GROUPS = ("group", "gfwd")
 _NOT_RUN = re.compile(

@@ -8,9 +8,8 @@ from typing import NamedTuple
 from scorefollowd.score.limits import MAX_QUARTERS
 from scorefollowd.score.notation import Delay, Ornament
 from scorefollowd.score.spelling import DECIMAL, parse_number, parse_pitch
-from scorefollowd.score.text.tokens import Statement, Token
+from scorefollowd.score.text.tokens import EVENT_KEYWORDS, Statement, Token
 
-EVENT_KEYWORDS = ("note", "chord", "trill", "multi", "event", "rest")
 _TIME = re.compile(rf"({DECIMAL}(?:/[0-9]+)?)(ms|s|)")
 _TIED_NUMBERS = re.compile("(?:-[0-9]+){2,12}")
 _SECONDS = {"ms": 0.001, "s": 1.0}

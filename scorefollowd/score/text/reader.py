@@ -5,21 +5,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from scorefollowd.errors import UserError
+from scorefollowd.score.build import plain_bars
 from scorefollowd.score.files import check_size, decode_text
 from scorefollowd.score.limits import FASTEST_QPM, MAX_TEXT_BYTES, SLOWEST_QPM, check_bars, check_extent, check_notes
 from scorefollowd.score.names import folded, suggestion
 from scorefollowd.score.notation import Bar, Jump, Label, Notation, WrittenCue, WrittenMessage
 from scorefollowd.score.spelling import parse_number
 from scorefollowd.score.text.actions import Actions
-from scorefollowd.score.text.events import EVENT_KEYWORDS, TextEvent, parse_event
+from scorefollowd.score.text.events import TextEvent, parse_event
 from scorefollowd.score.text.timeline import Timeline
-from scorefollowd.score.text.tokens import Statement, statements
+from scorefollowd.score.text.tokens import EVENT_KEYWORDS, Statement, statements
 
 VERSION = 1
 VERSION_LINE = f"; scorefollowd text score, version {VERSION}"
 _VERSION_COMMENT = re.compile(r"[;/\s]+scorefollowd text score,? (?:version )?([0-9]{1,9})\b", re.IGNORECASE)
 _EVENT_LINE = re.compile(rf"^[ \t]*(?:{'|'.join(EVENT_KEYWORDS)})\b", re.IGNORECASE | re.MULTILINE)
-_BAR_COMMENT = re.compile(r"[;/\s-]+(?:measure|bar) (-?[0-9]{1,9})\s*(?:$|-)", re.IGNORECASE)
+_BAR_COMMENT = re.compile(r"[;/\s-]+(?:measure|bar) (-?[0-9]{1,9})\s*(?:$|[-:(])", re.IGNORECASE)
 _BAR_LABEL = re.compile(r"(?:measure|bar)_?([0-9]{1,9})", re.IGNORECASE)
 _BEFORE_THE_FIRST = "messages before the first event are sent with it, not at loading"
 _AFTER_EVENT = "an EVENT does not wait for the operator: its messages go when the tempo reaches it, or on /sf/next"
@@ -82,7 +83,7 @@ class _Reading:
         check_bars(len(self._bar_starts))
         return Notation(
             notes,
-            bars=tuple(self._bars()),
+            bars=self._bars(),
             tempi=tempi,
             jumps=tuple(self._resolved_jumps()),
             labels=tuple(self._labels),
@@ -128,11 +129,14 @@ class _Reading:
             self._warnings.append(statement.remark(anchor.caveat))
         anchor.messages += messages
 
-    def _bars(self) -> Iterator[Bar]:
-        if self._bar_starts:
-            starts = {0.0: next(iter(self._bar_starts.values())) - 1} | self._bar_starts
-            for (quarter, number), end in zip(starts.items(), [*list(starts)[1:], self._timeline.quarter], strict=True):
-                yield Bar(number, quarter, end - quarter)
+    def _bars(self) -> tuple[Bar, ...]:
+        last_onset, end = self._anchors[-1].quarter, self._timeline.quarter
+        marked = {quarter: number for quarter, number in self._bar_starts.items() if quarter <= last_onset}
+        if not marked:
+            return plain_bars(last_onset, end)
+        starts = {0.0: next(iter(marked.values())) - 1} | marked
+        ends = [*list(starts)[1:], end]
+        return tuple(Bar(starts[start], start, until - start) for start, until in zip(starts, ends, strict=True))
 
     def _resolved_jumps(self) -> Iterator[Jump]:
         places: dict[str, set[float]] = {}

@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 
 from scorefollowd.errors import UserError
 
+EVENT_KEYWORDS = ("note", "chord", "trill", "multi", "event", "rest")
+
 _TOKEN = re.compile(
     r"""(?P<comment>(?:;|//)[^\n]*)
     | (?P<block>/\*.*?\*/)
@@ -47,7 +49,7 @@ class Statement(NamedTuple):
 
 
 def statements(text: str) -> Iterator[Statement]:
-    """Only a comment that has its line to itself is a statement."""
+    """A comment beside an event comes before that event. One beside anything else is dropped."""
     if control := _CONTROL_CHARACTER.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise UserError(f"this is not plain text: it holds the control character {control[0]!r}", line=line)
@@ -64,7 +66,7 @@ def statements(text: str) -> Iterator[Statement]:
             tokens.append(Token(re.sub(r'\\(["\\])', r"\1", piece[1:-1]), quoted=True))
         elif kind in ("open_block", "open_string"):
             raise UserError(f"this {'comment' if kind == 'open_block' else 'quote'} is never closed", line=line)
-        elif kind == "comment" and not tokens:
+        elif kind == "comment" and (not tokens or tokens[0].word in EVENT_KEYWORDS):
             yield Statement("comment", line, (Token(piece),))
         elif kind in ("end", "brace") or (kind == "block" and "\n" in piece):
             if tokens:
