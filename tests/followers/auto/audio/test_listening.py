@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 from scorefollowd.followers.auto.audio.spectra import learn_spectra
+from scorefollowd.followers.auto.audio.steps import Steps
+from scorefollowd.followers.auto.audio.templates import SOUNDS, build_templates
 from scorefollowd.hearing.signal import RATE_HZ
+from scorefollowd.hearing.spectrum import LOWEST_PITCH
 from scorefollowd.score.notation import Note
 from tests.support.concerts import AIR, NOTE_S, TEMPO, assert_on_time, fired, heard, piece_of, played
 from tests.support.pieces import melody, sent
@@ -120,16 +123,16 @@ def test_a_singer_may_use_vibrato_sing_an_octave_down_and_sink():
     assert_on_time(outputs, 1 + 0.6 * np.arange(len(pitches)), within_s=0.15)
 
 
-def test_learnt_spectra_let_it_follow_a_sound_that_is_not_the_written_pitch():
-    sound, onsets = played([pitch + 5 for pitch in AIR])
+def test_a_profile_teaches_it_what_really_sounds_in_each_event():
+    sound, onsets = played([[pitch, pitch - 17] for pitch in AIR[:8]])
     events = [(hop, int(np.searchsorted(onsets, time)) - 1) for hop, time in hops(sound)]
     spectra = learn_spectra(((hop, event if event >= 0 else None) for hop, event in events), 440.0)
-    without, learnt = (
-        sum(abs(time - onsets[event]) < 0.1 for event, time in fired(heard(piece_of(spectra=each), sound)))
-        for each in ({}, spectra)
-    )
-    assert without < len(AIR) / 2
-    assert learnt >= len(AIR) - 2
+    steps = Steps(piece_of().score, 0)
+    written, learnt = (build_templates(steps, each)[:8, SOUNDS] for each in ({}, spectra))
+    unwritten = (np.arange(8), np.array(AIR[:8]) - 17 - LOWEST_PITCH)
+    assert (written[unwritten] == 0).all()
+    assert (learnt[unwritten] > 0.1).all()
+    assert_on_time(heard(piece_of(spectra=spectra), sound), onsets)
 
 
 @pytest.mark.parametrize("instrument", ["piano", "voice"])
