@@ -1,10 +1,12 @@
 """An audio file, heard as a microphone would have delivered it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import soundfile
+from numpy.typing import NDArray
 
 from scorefollowd.engine.messages import AudioBlock
 from scorefollowd.errors import UserError
@@ -44,12 +46,31 @@ class AudioFile:
             samples = samples[whole:]
 
     def _blocks(self) -> Iterator[Samples]:
-        read = 0
+        read, mixer = 0, _Mixer()
         try:
             with soundfile.SoundFile(self._path) as file:
                 while len(block := file.read(READ_FRAMES, "float32", always_2d=True)):
                     read += len(block)
-                    yield block[:, 0] if block.shape[1] == 1 else block.mean(axis=1)
+                    yield block[:, 0] if block.shape[1] == 1 else mixer.mixed(block)
         except soundfile.LibsndfileError as error:
             cause = f"the audio is damaged after {read / self._rate_hz:.1f} s ({error.error_string})"
             raise UserError(cause, self._path) from None
+
+
+class _Mixer:
+    """A channel that has so far cancelled the others, as one with its cable wired the other way does, is inverted."""
+
+    def __init__(self) -> None:
+        self._balances: defaultdict[int, float] = defaultdict(float)
+        """For each channel: twice the energy of its sum with those before, less that of the two apart."""
+
+    def mixed(self, block: NDArray[np.float32]) -> Samples:
+        mix = block[:, 0]
+        for index in range(1, block.shape[1]):
+            channel = block[:, index]
+            terms = np.nan_to_num(mix * mix + channel * (channel + 4 * mix), posinf=0, neginf=0).astype(np.float64)
+            terms[0] += self._balances[index]
+            balance = terms.cumsum()
+            self._balances[index] = balance[-1]
+            mix = np.where(balance < 0, mix - channel, mix + channel)
+        return mix / np.float32(block.shape[1])

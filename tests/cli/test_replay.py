@@ -132,6 +132,15 @@ def test_audio_in_any_format_with_the_player_on_the_last_channel(run, piece, nam
     assert fired == [(cue, pytest.approx(onset + 0.1, abs=0.11)) for cue, onset in zip(NAMES, ONSETS, strict=True)]
 
 
+@pytest.mark.parametrize("gains", [(1, 1), (1, -1), (0, -0.8, 1, -1)])
+def test_channels_of_opposite_polarity_do_not_cancel(tmp_path, gains):
+    def heard(channels):
+        soundfile.write(tmp_path / "a.wav", np.outer(flute(RATE_HZ), channels), RATE_HZ, "FLOAT")
+        return np.abs(np.concatenate([hop.samples for hop in open_performance(tmp_path / "a.wav")]))
+
+    assert np.allclose(heard(gains), heard([np.abs(gains).mean()]), atol=1e-5)
+
+
 def test_audio_comes_a_hop_at_a_time_and_larger_blocks_give_the_same_cues(piece):
     soundfile.write(path := piece.with_name("a.wav"), flute(44_100), 44_100)
     hops = list(open_performance(path))
