@@ -74,7 +74,7 @@ def _argument(value: object) -> Argument:
 
 
 def setting(value: object) -> object:
-    """A follower's setting. A time with a unit becomes seconds; other text is left to the follower's model."""
+    """A follower's setting. A time with a unit becomes seconds; a word, in lower case, is left to its model."""
     if isinstance(value, list):
         return [setting(item) for item in value]
     if isinstance(value, dict):
@@ -86,7 +86,7 @@ def setting(value: object) -> object:
     found = _DURATION.fullmatch(value)
     if found and _UNITS.get(found[2].lower(), Delay()).seconds and (amount := parse_number(found[1])) is not None:
         return round(amount * _UNITS[found[2].lower()].seconds, 9)
-    return _TRUTHS.get(value.lower(), value)
+    return _TRUTHS.get(value.lower(), value.lower())
 
 
 def _fraction(value: object) -> object:

@@ -6,13 +6,12 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from scorefollowd.config.piece import Piece
-from scorefollowd.engine.messages import Message, MidiOut, Output
+from scorefollowd.engine.messages import ACCOMPANIMENT, Message, MidiOut, Output
 from scorefollowd.engine.outbox import Outbox
 
 if TYPE_CHECKING:
     from scorefollowd.engine.accompanist import Accompanist
 
-_ADDRESS = "/sf/accompaniment"
 _CONTROL_CHANGE = 0xB0
 _ALL_NOTES_OFF = 123
 _CHANNELS = 16
@@ -65,7 +64,7 @@ class Backing:
             ends = (bytes((_CONTROL_CHANGE | channel, _ALL_NOTES_OFF, 0)) for channel in range(_CHANNELS))
             self._out.items += (MidiOut(self._out.now, data) for data in ends)
             for pitch, channel in sorted(self.sounding):
-                self._out.send(_ADDRESS, pitch, 0, channel)
+                self._out.send(ACCOMPANIMENT, pitch, 0, channel)
             self.sounding.clear()
 
     def _woken(self, accompanist: "Accompanist") -> list[Output]:
@@ -78,7 +77,7 @@ class Backing:
     def _pass_on(self, outputs: list[Output]) -> None:
         self._out.items += outputs
         for output in outputs:
-            if isinstance(output, Message) and output.address == _ADDRESS:
+            if isinstance(output, Message) and output.address == ACCOMPANIMENT:
                 pitch, velocity, channel = output.args
                 (self.sounding.add if velocity else self.sounding.discard)((float(pitch), int(channel)))
                 self.changes += 1

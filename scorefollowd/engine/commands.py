@@ -11,6 +11,7 @@ from scorefollowd.engine.transport import Destination, Transport
 from scorefollowd.score.model import SAME_PLACE_QUARTERS
 from scorefollowd.score.names import folded, suggestion
 from scorefollowd.score.notation import Argument
+from scorefollowd.score.spelling import parse_number
 
 USAGE = {
     "/sf/start": "",
@@ -30,6 +31,8 @@ DAEMON_ADDRESSES = ("/sf/load", "/sf/reload", "/sf/subscribe", "/sf/unsubscribe"
 HIGHEST_MIDI = 127
 _LONGEST_TEXT = 200
 _LARGEST_NUMBER = 2**31
+_MOST_COMPARED = 50
+"""Looking for the nearest of thousands of names would hold up a note."""
 
 
 class Refused(Exception):
@@ -131,11 +134,13 @@ class _Names:
     def __init__(self, what: str, names: Sequence[str]) -> None:
         self._what = what
         self._exact: Mapping[str, int] = {name: index for index, name in reversed(list(enumerate(names)))}
-        self._folded = {folded(name): index for name, index in self._exact.items()}
+        numbers = ((parse_number(name), index) for name, index in self._exact.items() if "/" not in name)
+        self._folded = {_word(number): index for number, index in numbers if number is not None}
+        self._folded |= {folded(name): index for name, index in self._exact.items()}
 
     def find(self, words: Sequence[Argument]) -> int:
-        """Patches send a name such as `12` as a number, and `big bell` as two words."""
-        name = " ".join(f"{word:g}" if isinstance(word, float) else str(word) for word in words)[:_LONGEST_TEXT]
+        """Patches send a name such as `12` or `03` as a number, and `big bell` as two words."""
+        name = " ".join(map(_word, words))[:_LONGEST_TEXT]
         found = self._exact.get(name, self._folded.get(folded(name)))
         if found is None:
             alike = [other for other in self._exact if other[:1].casefold() == name[:1].casefold()] or self._exact
@@ -143,8 +148,8 @@ class _Names:
         return found
 
 
-_MOST_COMPARED = 50
-"""Looking for the nearest of thousands of names would hold up a note."""
+def _word(argument: Argument) -> str:
+    return f"{argument:g}" if isinstance(argument, float) else str(argument)
 
 
 def _argument(given: object) -> Argument:

@@ -7,6 +7,7 @@ from math import inf, isfinite
 from typing import TYPE_CHECKING
 
 from scorefollowd.config.piece import Piece
+from scorefollowd.config.values import setting
 from scorefollowd.engine.choices import BadSetting, Chosen, check_followers
 from scorefollowd.engine.outbox import Outbox
 from scorefollowd.followers.protocol import Follower, Report
@@ -38,7 +39,7 @@ class Followers:
 
     def __init__(self, piece: Piece, audio: bool, out: Outbox, place: Callable[[Follower], None]) -> None:
         """`place` tells a follower where the player is."""
-        self.live: dict[str, Argument] = {}
+        self.live: dict[str, object] = {}
         self._piece = piece
         self._score = piece.score.transposed(piece.transpose)
         self._out = out
@@ -79,7 +80,7 @@ class Followers:
         if not seats:
             known = (name for seat in self._seats for name in seat.chosen.kind.settings_model.model_fields)
             raise BadSetting(key, f'the follower has no setting "{key}"{suggestion(key, known)}')
-        live = {**self.live, key: value}
+        live = {**self.live, key: setting(value)}
         checked = [seat.chosen.settings(live) for seat in seats]
         self.live = live
         for seat, settings in zip(seats, checked, strict=True):

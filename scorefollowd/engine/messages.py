@@ -7,6 +7,8 @@ from scorefollowd.score.notation import Argument
 if TYPE_CHECKING:
     from scorefollowd.hearing.signal import Samples
 
+ACCOMPANIMENT = "/sf/accompaniment"
+
 
 class PlayedNote(NamedTuple):
     time: float

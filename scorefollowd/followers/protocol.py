@@ -51,23 +51,27 @@ class Follower(ABC):
     settings_model: ClassVar[type[Settings]] = Settings
 
     def __init__(self, score: Score, piece: Piece, settings: Settings) -> None:
-        """`score` is the piece's score at the pitch that is played."""
+        """`score` is the piece's score at the pitch that is played.
+
+        Each `/sf/start` makes a new follower on the event loop, so get anything that grows with the score from
+        `score.table`.
+        """
         self.score = score
         self.piece = piece
 
     def configure(self, settings: Settings) -> None:  # noqa: B027
-        """Take new settings, keeping the place."""
+        """Take new settings, keeping the place. Must be quick."""
 
     @abstractmethod
-    def expect(self, event: int, time: float, tempo: float | None = None, *, wary: bool = False) -> None:
-        """Forget the past and await this event (the next with notes, if a rest), however long that takes.
+    def expect(self, event: int, time: float, tempo: float | None = None) -> None:
+        """Forget the past and await this event (the next with notes, if a rest), however long that takes."""
 
-        `wary` means that other music comes first, as in a free section: one matching note is not enough.
-        """
-
+    @abstractmethod
     def expect_any(self, events: Sequence[int], time: float, tempo: float) -> None:
-        """Warily await any of the openings that may end a free section. The first is the likeliest."""
-        self.expect(events[0], time, tempo, wary=True)
+        """Await any of the openings that may end a free section. The first is the likeliest.
+
+        Other music comes first, so one matching note is not enough.
+        """
 
     @abstractmethod
     def resume(self, event: int, onset: float, time: float, tempo: float) -> None:

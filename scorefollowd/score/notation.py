@@ -59,7 +59,7 @@ class Tempo(NamedTuple):
 
 
 class Jump(NamedTuple):
-    """On reaching `source` the player may go on from `target` instead. Both are quarters."""
+    """On reaching `source` the player may go on from `target` instead. A score gives both in quarters."""
 
     source: float
     target: float

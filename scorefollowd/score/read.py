@@ -9,7 +9,7 @@ from scorefollowd.score.limits import MAX_SCORE_BYTES
 from scorefollowd.score.notation import Notation
 from scorefollowd.score.smf import is_midi
 
-_MIDI_SUFFIXES = (".mid", ".midi", ".smf", ".kar", ".rmi")
+MIDI_SUFFIXES = (".mid", ".midi", ".smf", ".kar", ".rmi")
 _MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
 _TEXT_SUFFIXES = (".asco", ".txt", ".antescofo")
 _UNREADABLE_SUFFIXES = {
@@ -24,7 +24,7 @@ _UNREADABLE_SUFFIXES = {
 
 def is_score(path: Path) -> bool:
     """By its name. Windows editors add .txt to a piece file's."""
-    suffixes = (*_MIDI_SUFFIXES, *_MUSICXML_SUFFIXES, *_TEXT_SUFFIXES, *_UNREADABLE_SUFFIXES)
+    suffixes = (*MIDI_SUFFIXES, *_MUSICXML_SUFFIXES, *_TEXT_SUFFIXES, *_UNREADABLE_SUFFIXES)
     return path.suffix.lower() in suffixes and not path.stem.lower().endswith((".yaml", ".yml"))
 
 
@@ -41,7 +41,7 @@ def parse_score(data: bytes, suffix: str) -> Notation:
         raise UserError(f"this is {_UNREADABLE_SUFFIXES[suffix]} file; export the score as MusicXML or MIDI")
     opening = data[:400].decode(marked_encoding(data) or "latin-1", "ignore").lstrip()
     looks_like_xml = opening.startswith(("<", "PK\x03\x04"))
-    if is_midi(data) or (suffix in _MIDI_SUFFIXES and not looks_like_xml):
+    if is_midi(data) or (suffix in MIDI_SUFFIXES and not looks_like_xml):
         from scorefollowd.score.midi_file import read_midi
 
         return read_midi(data)

@@ -220,3 +220,8 @@ def test_the_example_is_accompanied_to_the_end_with_any_follower(follower):
     pitches = [eighth + BASS for eighth in eighths(outputs)]
     assert sorted(pitches) == sorted(note.pitch for note in piece.accompaniment.notes)
     assert cue_names(outputs) == ["verse", "refrain", "end"]
+
+
+def test_left_to_itself_it_takes_a_repeat_before_the_da_capo_at_the_same_barline():
+    piece = duet(TUNE[:4], "continue", jumps=[Jump(4, 0, "da capo"), Jump(4, 2, "repeat")])
+    assert eighths(run(piece, perform(piece.score, events=[0]))) == [*range(8), *range(4, 8), *range(8)]

@@ -229,3 +229,16 @@ def test_a_bad_message_changes_nothing_and_is_answered(message, cause):
 
 def test_next_after_the_last_cue_is_refused():
     assert "no cue after" in Rig(plain_piece(cues=[])).send("/sf/next")[0].args[0]
+
+
+@pytest.mark.parametrize(("sent_as", "name"), [(3.0, "03"), (1.100000023, "1.10"), (7, "7"), ("07", "07")])
+def test_a_name_that_the_patch_turned_into_a_number_is_found(sent_as, name):
+    rig = Rig(plain_piece(cues=[cue(each, 0) for each in ("03", "1.10", "07", "7")]))
+    assert cue_names(rig.send("/sf/fire", sent_as)) == [name]
+
+
+@pytest.mark.parametrize(("key", "typed", "value"), [("skip_time", "300ms", 0.3), ("subset", "Top", "top")])
+def test_a_live_setting_is_typed_as_in_a_piece_file(key, typed, value):
+    rig = Rig(plain_piece(follower="skiplist"))
+    assert not rig.send("/sf/set", key, typed)
+    assert rig.engine.snapshot()["settings"] == {key: value}

@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from scorefollowd.config.load import load_piece
-from scorefollowd.followers.openform.records import Records
+from scorefollowd.followers.openform.records import CONTEXT, Records
 from scorefollowd.resources import bundled
 
 TRIAL_NOTES = 3000
@@ -18,8 +18,8 @@ class Answer(NamedTuple):
 
 
 @cache
-def mobile(neighbors=5):
-    return Records(load_piece(bundled("scores") / "mobile.asco").score, neighbors)
+def mobile():
+    return Records(load_piece(bundled("scores") / "mobile.asco").score)
 
 
 def fragments(length, seed=1):
@@ -40,11 +40,11 @@ def with_errors(kind, share, seed=1):
 
 
 def answers(played, neighbors=5):
-    records, before, given = mobile(neighbors), (), []
+    records, before, given = mobile(), (), []
     for pitch, index in played:
-        found = records.find(pitch, before)
+        found = records.find(pitch, before, neighbors)
         given.append(Answer(found.confidence, found.note == index) if found else Answer(0, False))
-        before = (*before, pitch)[-records.context :]
+        before = (*before, pitch)[-CONTEXT:]
     return given
 
 

@@ -29,8 +29,11 @@ class Puppet(Follower):
     def configure(self, settings):
         self._note("configure", settings.patience)
 
-    def expect(self, event, time, tempo=None, *, wary=False):
-        self._note("wary" if wary else "expect", event)
+    def expect(self, event, time, tempo=None):
+        self._note("expect", event)
+
+    def expect_any(self, events, time, tempo):
+        self._note("wary", events[0])
 
     def resume(self, event, onset, time, tempo):
         self._note("resume", event, onset, tempo)

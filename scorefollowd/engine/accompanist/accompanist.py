@@ -5,8 +5,10 @@ from math import inf
 from scorefollowd.config.piece import Piece
 from scorefollowd.engine.accompanist.clock import Clock
 from scorefollowd.engine.accompanist.keys import Keys
-from scorefollowd.engine.accompanist.timeline import SAME_TIME_S, Fork, Timeline
+from scorefollowd.engine.accompanist.timeline import SAME_TIME_S, Timeline
 from scorefollowd.engine.messages import Output
+from scorefollowd.score.jumps import due_jump
+from scorefollowd.score.notation import Jump
 
 FAR_BEHIND_S = 1.0
 FAR_AHEAD_S = 1.5
@@ -30,9 +32,9 @@ class Accompanist:
         self._next = 0
         """The first stroke not yet played."""
         self._limit = inf
-        self._fork: Fork | None = None
+        self._fork: Jump | None = None
         """A jump to take at the limit."""
-        self._taken: set[Fork] = set()
+        self._taken: set[Jump] = set()
         self._soloist = 0.0
 
     def begin(self, time: float, tempo: float) -> list[Output]:
@@ -108,7 +110,7 @@ class Accompanist:
             outputs += self._keys.press(stroke, time)
         return outputs
 
-    def _take(self, fork: Fork, clock: Clock, time: float) -> list[Output]:
+    def _take(self, fork: Jump, clock: Clock, time: float) -> list[Output]:
         self._taken.add(fork)
         self._clock, self._soloist = clock, fork.target
         self._plan(fork.target, fork.target)
@@ -126,7 +128,7 @@ class Accompanist:
         self._fork = None
         self._limit = min(timeline.awaited_from(unheard_from) - _JUST_S, entry + LEAD_S if self._waits else inf)
         while (forks := timeline.forks_after(place)) and (place := forks[0].source) <= self._limit + 2 * _JUST_S:
-            due = next((fork for fork in forks if fork.is_due(self._taken)), None)
+            due = due_jump(forks, self._taken)
             onward = due.target if due else place
             # Where the soloist is the first to play after the fork, they show the way.
             if self._waits and (entry < place - SAME_TIME_S or timeline.entry_from(onward) < onward + LEAD_S):

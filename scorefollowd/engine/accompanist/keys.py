@@ -3,9 +3,8 @@
 from math import inf
 
 from scorefollowd.engine.accompanist.timeline import Stroke
-from scorefollowd.engine.messages import Message, MidiOut, Output
+from scorefollowd.engine.messages import ACCOMPANIMENT, Message, MidiOut, Output
 
-ADDRESS = "/sf/accompaniment"
 _NOTE_OFF, _NOTE_ON = 0x80, 0x90
 
 
@@ -41,5 +40,5 @@ def _sent(stroke: Stroke, velocity: int, time: float) -> list[Output]:
     status = (_NOTE_ON if velocity else _NOTE_OFF) | stroke.channel - 1
     return [
         MidiOut(time, bytes((status, round(stroke.pitch), velocity))),
-        Message(time, ADDRESS, (float(stroke.pitch), velocity, stroke.channel)),
+        Message(time, ACCOMPANIMENT, (float(stroke.pitch), velocity, stroke.channel)),
     ]

@@ -1,12 +1,12 @@
 """The accompaniment and the solo part in virtual time: seconds from the top at the written tempi."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
 from scorefollowd.config.piece import Piece
-from scorefollowd.score.notation import JumpKind, Note
+from scorefollowd.score.notation import Jump, Note
 
 GRACE_S = 0.07
 SHORTEST_S = 0.03
@@ -23,21 +23,6 @@ class Stroke(NamedTuple):
     channel: int
 
 
-class Fork(NamedTuple):
-    source: float
-    target: float
-    kind: JumpKind
-
-    def is_due(self, taken: Collection["Fork"]) -> bool:
-        """Whether a player who does as the score says takes it now."""
-        if self.kind == "jump":
-            return False
-        if self.target < self.source:
-            return self not in taken
-        kinds = ("repeat", "da capo", "dal segno") if self.kind == "ending" else ("da capo", "dal segno")
-        return any(back.kind in kinds and back.target <= self.source <= back.source for back in taken)
-
-
 class Timeline:
     def __init__(self, piece: Piece) -> None:
         score = piece.score
@@ -47,7 +32,7 @@ class Timeline:
         entries = list(self._solo_entries(piece))
         self._entries = [time for time, _ in entries]
         self._awaited = [time for time, awaited in entries if awaited]
-        self._forks = sorted(Fork(self.time(jump.source), self.time(jump.target), jump.kind) for jump in score.jumps)
+        self._forks = sorted(Jump(self.time(jump.source), self.time(jump.target), jump.kind) for jump in score.jumps)
 
     def first_stroke_from(self, time: float) -> int:
         return bisect_left(self.strokes, time - SAME_TIME_S, key=lambda stroke: stroke.start)
@@ -66,7 +51,7 @@ class Timeline:
         """The next entry whose moment cannot be foreseen, since it has a `wait` mark or follows a fermata."""
         return _first_from(self._awaited, time)
 
-    def forks_after(self, time: float) -> list[Fork]:
+    def forks_after(self, time: float) -> list[Jump]:
         """Those at the first place after this one that has any."""
         first = bisect_right(self._forks, time + SAME_TIME_S, key=lambda fork: fork.source)
         if first == len(self._forks):

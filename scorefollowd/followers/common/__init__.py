@@ -1,1 +1,1 @@
-"""What the published followers share."""
+"""What the followers share."""

@@ -1,6 +1,6 @@
 """Sets of score positions as the bits of an integer, so that one operation compares a note with all of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 def bit_set(positions: Iterable[int], size: int) -> int:
@@ -21,11 +21,15 @@ def tally(sets: Iterable[int], among: int) -> list[int]:
     return at_least
 
 
-def nearest(members: int, position: int) -> int:
-    """The member closest to a position; of two as close, the later."""
-    later = members >> position
-    earlier = (members ^ (later << position)).bit_length() - 1
-    if not later:
-        return earlier
-    distance = (later & -later).bit_length() - 1
-    return position + distance if earlier < 0 or distance <= position - earlier else earlier
+def nearest(members: int, position: int) -> Iterator[int]:
+    """The members, from the closest to a position outwards; of two as close, the later first."""
+    position = max(position, 0)
+    before, after = members & ((1 << position) - 1), members >> position
+    while before or after:
+        back, on = before.bit_length() - 1, (after & -after).bit_length() - 1
+        if after and (not before or on <= position - back):
+            yield position + on
+            after ^= 1 << on
+        else:
+            yield back
+            before ^= 1 << back

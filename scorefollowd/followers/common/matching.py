@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar, cast
 
+from scorefollowd.config.instruments import Instrument
 from scorefollowd.config.piece import Piece
 from scorefollowd.followers.common.entrance import Entrance, Played
 from scorefollowd.followers.common.reporter import Reporter
@@ -51,11 +52,11 @@ class MatchingFollower(Follower, Generic[OwnSettings]):
     def configure(self, settings: Settings) -> None:
         self.settings = cast(OwnSettings, settings)
 
-    def expect(self, event: int, time: float, tempo: float | None = None, *, wary: bool = False) -> None:
+    def expect(self, event: int, time: float, tempo: float | None = None) -> None:
         self.reporter.restart(min(event, len(self.score.events) - 1), tempo)
         self.route.forget()
         self.route.expect(event)
-        self.entrance = self._entrance([event], ENTRANCE_EVENTS) if wary else None
+        self.entrance = None
         self.place(time)
 
     def expect_any(self, events: Sequence[int], time: float, tempo: float | None = None) -> None:
@@ -90,11 +91,7 @@ class MatchingFollower(Follower, Generic[OwnSettings]):
 
     def compass(self) -> tuple[float, float]:
         """The pitches worth listening for."""
-        pitches = [pitch for e in self.score.events for note in e.notes for pitch in (note.pitch, *note.auxiliary)]
-        instrument = self.piece.instrument
-        # Forcing notes lie outside the instrument's range on purpose.
-        playable = [pitch for pitch in pitches if instrument.lowest <= pitch <= instrument.highest] or pitches
-        return min(playable) - COMPASS_MARGIN_SEMITONES, max(playable) + COMPASS_MARGIN_SEMITONES
+        return self.score.table(_compass, self.piece.instrument)
 
     def _entrance(self, openings: Sequence[int], span: int) -> Entrance:
         return Entrance(self.score, openings, span, self.entrance_tolerance)
@@ -123,3 +120,10 @@ class TrackingFollower(MatchingFollower[OwnSettings]):
 
     def overhear(self, hop: "Samples", time: float) -> None:
         self._tracker.overhear(hop)
+
+
+def _compass(score: Score, instrument: Instrument) -> tuple[float, float]:
+    pitches = [pitch for event in score.events for note in event.notes for pitch in (note.pitch, *note.auxiliary)]
+    # Forcing notes lie outside the instrument's range on purpose.
+    playable = [pitch for pitch in pitches if instrument.lowest <= pitch <= instrument.highest] or pitches
+    return min(playable) - COMPASS_MARGIN_SEMITONES, max(playable) + COMPASS_MARGIN_SEMITONES

@@ -19,6 +19,7 @@ LOST_BELOW = 0.3
 class Reporter:
     def __init__(self, score: Score) -> None:
         self._score = score
+        self._seconds = score.seconds
         self.lag_s = 0.0
         """How long after its onset a note arrives."""
         self._intervals: deque[tuple[float, float]] = deque(maxlen=TEMPO_INTERVALS)
@@ -57,7 +58,7 @@ class Reporter:
 
     def _time(self, event: int, onset: float, move: Move) -> None:
         if self._mark and move is Move.ONWARD and event > self._mark[0]:
-            written, real = self._score.seconds[event] - self._score.seconds[self._mark[0]], onset - self._mark[1]
+            written, real = self._seconds[event] - self._seconds[self._mark[0]], onset - self._mark[1]
             if min(written, real) < SHORTEST_INTERVAL_S:
                 return
             self._intervals.append((written, real))

@@ -1,16 +1,15 @@
 """The ways ahead through a score with repeats, the one that the score prescribes first."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from scorefollowd.score.jumps import due_jump
 from scorefollowd.score.model import Edge, Score
+from scorefollowd.score.notation import Jump
 
 MOST_PATHS = 16
 LONGEST_PATH_EVENTS = 256
-_FIRST_TIME = ("repeat", "da capo", "dal segno")
-_SECOND_TIME = ("ending", "coda", "fine")
 
 
 class Step(NamedTuple):
@@ -23,11 +22,11 @@ Path = tuple[Step, ...]
 
 
 class Route:
-    """Where the player last was, and how often they have left each event."""
+    """Where the player last was, and the jumps that they have gone back by, from event to event."""
 
     def __init__(self, score: Score) -> None:
         self._score = score
-        self._departures: Counter[int] = Counter()
+        self._taken: set[Jump] = set()
         self._awaited: int | None = None
         self.event: int | None = None
 
@@ -40,12 +39,12 @@ class Route:
         self.event = event
 
     def forget(self) -> None:
-        self._departures.clear()
+        self._taken.clear()
 
     def travel(self, events: Iterable[int]) -> None:
         for event in events:
-            if self.event is not None:
-                self._departures[self.event] += 1
+            if self.event is not None and event <= self.event:
+                self._note_return(self.event, event)
             self.event = event
 
     def ways(self, event: int | None) -> list[Edge]:
@@ -54,13 +53,28 @@ class Route:
             return [] if self._awaited is None else [Edge(self._awaited, 0.0, 0.0)]
         edges = self._score.onward(event)
         if len(edges) > 1:
-            due = _SECOND_TIME if self._departures[event] else _FIRST_TIME
-            edges.sort(key=lambda edge: (edge.kind not in due, edge.kind != "on"))
+            due = self.due(event)
+            edges.sort(key=lambda edge: (not due or edge.target != due.target, edge.kind != "on"))
         return edges
+
+    def due(self, event: int) -> Jump | None:
+        """The jump that the score now asks for after this event."""
+        return due_jump(self._jumps(event), self._taken)
 
     def paths(self, enough: Callable[[Path], bool]) -> Iterator[Path]:
         """Each runs until it is long enough, or reaches the end or an event that may not be passed unheard."""
         return islice(self._paths(enough), MOST_PATHS)
+
+    def _jumps(self, event: int) -> list[Jump]:
+        return [Jump(event, edge.target, edge.kind) for edge in self._score.onward(event) if edge.kind != "on"]
+
+    def _note_return(self, left: int, landing: int) -> None:
+        """The events on either side of the jump may have gone unheard."""
+        sources = (left, self._score.next_sounding(left + 1) or left)
+        jumps = [jump for source in sources for jump in self._jumps(source) if jump.target <= landing]
+        nearest = max((jump.target for jump in jumps), default=None)
+        if alike := [jump for jump in jumps if jump.target == nearest]:
+            self._taken.add(due_jump(alike, self._taken) or alike[0])
 
     def _paths(self, enough: Callable[[Path], bool]) -> Iterator[Path]:
         pending: list[Path] = [(Step(edge.target, edge.seconds),) for edge in reversed(self.ways(self.event))]

@@ -48,13 +48,8 @@ class MatcherFollower(TrackingFollower[MatcherSettings]):
 
     def __init__(self, score: Score, piece: Piece, settings: Settings) -> None:
         super().__init__(score, piece, settings)
-        self._vectors = Vectors(score, self.settings.unplayed)
+        self._vectors = score.table(Vectors, self.settings.unplayed)
         self.place(0.0)
-
-    def configure(self, settings: Settings) -> None:
-        super().configure(settings)
-        if self.settings.unplayed != self._vectors.table:
-            self._vectors = Vectors(self.score, self.settings.unplayed)
 
     def place(self, time: float) -> None:
         self._preprocessor = Preprocessor(self.score)

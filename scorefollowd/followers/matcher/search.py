@@ -17,5 +17,4 @@ def search(played: Sequence[int], vectors: Vectors, near: int) -> int | None:
         step = 1 if count else 0
         matched = exact << step & rows
         exact, almost = matched, almost << step & rows | exact | exact << 1 | matched << 1
-    found = exact or almost & rows
-    return nearest(found, near) if found else None
+    return next(nearest(exact or almost & rows, near), None)

@@ -28,7 +28,6 @@ class Vectors:
 
     def __init__(self, score: Score, table: Sequence[int]) -> None:
         events = [score.events[index] for index in score.sounding]
-        self.table = table
         self.written = [ORNAMENT if is_ornament(event) else vector(event.pitches) for event in events]
         self.needed = [bits.bit_count() - allowed_unplayed(bits.bit_count(), table) for bits in self.written]
         self.weights = [float("inf") if e.wait else 0.0 if e.grace or e.ignore else e.weight for e in events]

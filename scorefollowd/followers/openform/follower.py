@@ -14,7 +14,7 @@ from pydantic import Field
 from scorefollowd.config.piece import Piece
 from scorefollowd.followers.common.matching import TrackingFollower
 from scorefollowd.followers.common.route import Path
-from scorefollowd.followers.openform.records import Match, Records
+from scorefollowd.followers.openform.records import CONTEXT, CONTEXT_WINDOWS, MOST_NEIGHBORS, Match, Records
 from scorefollowd.followers.protocol import Move, Report, Settings
 from scorefollowd.score.model import Score
 
@@ -23,7 +23,7 @@ LINE_EVENTS = 3
 
 
 class OpenFormSettings(Settings):
-    neighbors: int = Field(5, ge=1, le=24)
+    neighbors: int = Field(5, ge=1, le=MOST_NEIGHBORS)
     full_run: int = Field(8, ge=1, le=128)
     gate: float = Field(0.4, ge=0, le=1)
 
@@ -48,13 +48,11 @@ class OpenFormFollower(TrackingFollower[OpenFormSettings]):
 
     def __init__(self, score: Score, piece: Piece, settings: Settings) -> None:
         super().__init__(score, piece, settings)
-        self._records = Records(score, self.settings.neighbors)
+        self._records = score.table(Records)
         self.place(0.0)
 
     def configure(self, settings: Settings) -> None:
         super().configure(settings)
-        if self.settings.neighbors != self._records.neighbors:
-            self._records = Records(self.score, self.settings.neighbors)
         self._run = self._new_run(self._run.note, self._run.confidences)
 
     def place(self, time: float) -> None:
@@ -64,7 +62,7 @@ class OpenFormFollower(TrackingFollower[OpenFormSettings]):
         else:
             awaited = self.route.ways(None)
             note = self._records.notes_of(awaited[0].target).start if awaited else len(self._records.pitches)
-        self._played = self._records.before(note)
+        self._played = tuple(self._records.pitches[max(0, note - CONTEXT) : note])
         self._run = self._new_run(note, [1.0] * self.settings.full_run)
         self._rival: _Run | None = None
         self._strays = 0
@@ -72,9 +70,10 @@ class OpenFormFollower(TrackingFollower[OpenFormSettings]):
     def match(self, pitch: float, time: float) -> list[Report]:
         line = self._line()
         rival_line = self._line_from(self._rival.note) if self._rival else []
-        found = self._records.find(round(pitch), self._played, [*line, *rival_line], self._run.note)
-        possible = min(self.settings.neighbors, len(self._played))
-        self._played = (*self._played, round(pitch))[-self._records.context :]
+        neighbors = self.settings.neighbors
+        found = self._records.find(round(pitch), self._played, neighbors, [*line, *rival_line], self._run.note)
+        possible = min(neighbors, len(self._played))
+        self._played = (*self._played, round(pitch))[-CONTEXT:]
         if found is None:
             self._weaken()
             return self._rated(self.reporter.stay(), 0.0)
@@ -115,7 +114,7 @@ class OpenFormFollower(TrackingFollower[OpenFormSettings]):
         records = self._records
         event = records.events[note]
         unplayed = [records.pitches[other] for other in records.notes_of(event)]
-        for pitch in reversed(self._played[-self._strays - 1 :]):
+        for pitch in reversed(self._played[-min(self._strays + 1, self.settings.neighbors * CONTEXT_WINDOWS) :]):
             if pitch not in unplayed:
                 previous = records.notes_of(event).start - 1
                 earlier = records.events[max(0, previous)]

@@ -15,8 +15,8 @@ from typing import cast
 import numpy as np
 
 from scorefollowd.config.piece import Piece
-from scorefollowd.followers.peaks.course import Course
-from scorefollowd.followers.peaks.presumed import part_weight, presumed_peaks, total_velocity
+from scorefollowd.followers.peaks.itinerary import Itinerary
+from scorefollowd.followers.peaks.presumed import part_weight, written_accents
 from scorefollowd.followers.peaks.settings import PeaksSettings
 from scorefollowd.followers.peaks.stretch import Fit, Line, Segment, stretch_match
 from scorefollowd.followers.protocol import Follower, Report, Settings
@@ -53,35 +53,39 @@ class PeaksFollower(Follower):
 
     def __init__(self, score: Score, piece: Piece, settings: Settings) -> None:
         super().__init__(score, piece, settings)
-        self._course = Course(score)
+        self._itinerary = score.table(Itinerary)
         self._presence = Presence()
         self._pressure = Pressure(cast(PeaksSettings, settings).cutoff)
         self._heard: deque[float] = deque(maxlen=round(HISTORY_S / HOP_S))
         self._tonal_since: float | None = None
         self._music_at = float("-inf")
         self._next = 0
-        """The place in the course of the next event to report."""
+        """The place in the itinerary of the next event to report."""
         self.configure(settings)
         self.expect(0, 0.0)
 
     def configure(self, settings: Settings) -> None:
         self._settings = cast(PeaksSettings, settings)
         self._pressure.cutoff_hz = self._settings.cutoff
-        weights = [part_weight(part, self._settings.weights) for part in self.piece.notation.parts]
-        totals = np.array([total_velocity(self.score.events[event], weights) for event in self._course.events])
-        self._peaks = presumed_peaks(np.array(self._course.seconds), totals, self._settings.threshold)
+        weights = tuple(part_weight(part, self._settings.weights) for part in self.piece.notation.parts)
+        self._peaks = self.score.table(written_accents, weights).peaks(self._settings.threshold)
 
-    def expect(self, event: int, time: float, tempo: float | None = None, *, wary: bool = False) -> None:
+    def expect(self, event: int, time: float, tempo: float | None = None) -> None:
         awaited = self.score.next_sounding(event)
-        self._next = len(self._course.events) if awaited is None else self._course.visit(awaited, 0)
+        self._next = len(self._itinerary.events) if awaited is None else self._itinerary.visit(awaited, 0)
         self._mean_speed = tempo / self.score.events[awaited].tempo if tempo and awaited is not None else 1.0
         self._line: Line | None = None
-        self._wary, self._waiting_since, self._match_at = wary, time, time
+        self._wary, self._waiting_since, self._match_at = False, time, time
         self._correlation: float | None = None
+
+    def expect_any(self, events: Sequence[int], time: float, tempo: float) -> None:
+        """Rhythm cannot tell one opening from another, so only the likeliest is sought."""
+        self.expect(events[0], time, tempo)
+        self._wary = True
 
     def resume(self, event: int, onset: float, time: float, tempo: float) -> None:
         before = self.score.sounding[max(0, bisect_right(self.score.sounding, event) - 1)]
-        place = self._course.visit(before, self._next)
+        place = self._itinerary.visit(before, self._next)
         self.expect(before, time, tempo)
         into = (self.score.quarters[event] - self.score.quarters[before]) * 60 / tempo
         self._next, self._music_at = place + (event >= before), time
@@ -93,7 +97,7 @@ class PeaksFollower(Follower):
 
     def hear_audio(self, hop: Samples, time: float) -> Sequence[Report]:
         self._listen(hop, time)
-        if self._next == len(self._course.events):
+        if self._next == len(self._itinerary.events):
             return ()
         if self._line is None:
             self._await_entrance(time)
@@ -124,8 +128,8 @@ class PeaksFollower(Follower):
             self._set_off(self._next, max(began, self._waiting_since) - self._pressure.lag_s)
 
     def _seek_opening(self, time: float) -> None:
-        begin = self._course.seconds[self._next]
-        length = min(ENTRANCE_S, self._course.seconds[-1] - begin)
+        begin = self._itinerary.seconds[self._next]
+        length = min(ENTRANCE_S, self._itinerary.seconds[-1] - begin)
         began = time - self._settings.margin / 2 - length / self._mean_speed
         if time < self._match_at or began < self._waiting_since - self._settings.margin / 2:
             return
@@ -137,7 +141,7 @@ class PeaksFollower(Follower):
             self._set_off(self._next, fit.line.time_at(begin))
 
     def _set_off(self, place: int, onset: float) -> None:
-        self._line = Line(self._mean_speed, onset, self._course.seconds[place])
+        self._line = Line(self._mean_speed, onset, self._itinerary.seconds[place])
         self._trail = deque([(self._line.score_time, onset)], maxlen=self._heard.maxlen)
         """Score times, and when they were thought to pass."""
 
@@ -169,28 +173,28 @@ class PeaksFollower(Follower):
 
     def _pass_events(self, line: Line, time: float) -> list[Report]:
         reports = []
-        course = self._course
-        while self._next < len(course.events) and line.time_at(course.seconds[self._next]) <= time:
-            begun = course.seconds[self._next] == self._trail[0][0]
+        itinerary = self._itinerary
+        while self._next < len(itinerary.events) and line.time_at(itinerary.seconds[self._next]) <= time:
+            begun = itinerary.seconds[self._next] == self._trail[0][0]
             if not begun and (time - self._music_at > QUIET_S or self._needs_accent(self._next)):
                 self._line, self._waiting_since = None, time
                 break
             reports.append(self._report(self._next, line))
             self._next += 1
-            if self._next == course.end:
-                self._next = len(course.events)
+            if self._next == itinerary.end:
+                self._next = len(itinerary.events)
         return reports
 
     def _needs_accent(self, place: int) -> bool:
-        events = self._course.events
+        events = self._itinerary.events
         return self.score.events[events[place]].wait or (place > 0 and self.score.events[events[place - 1]].fermata)
 
     def _accented(self) -> bool:
         return sum(islice(reversed(self._heard), ACCENT_HOPS)) >= ACCENT_RISE
 
     def _report(self, place: int, line: Line) -> Report:
-        event, correlation = self._course.events[place], self._correlation
+        event, correlation = self._itinerary.events[place], self._correlation
         confidence = FIRST_CONFIDENCE if correlation is None else min(1.0, max(0.0, correlation / SURE_CORRELATION))
         lost = correlation is not None and correlation < LOST_CORRELATION
         tempo = line.speed * self.score.events[event].tempo
-        return Report(event, line.time_at(self._course.seconds[place]), tempo, confidence, lost=lost)
+        return Report(event, line.time_at(self._itinerary.seconds[place]), tempo, confidence, lost=lost)

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from scorefollowd.score.model import Event
+from scorefollowd.followers.peaks.itinerary import Itinerary
+from scorefollowd.score.model import Event, Score
 from scorefollowd.score.notation import Part
 
 _FAMILIES: tuple[tuple[float, tuple[str, ...], Sequence[int]], ...] = (
@@ -34,12 +35,26 @@ def total_velocity(event: Event, weights: Sequence[float]) -> float:
     return 0.0 if event.ignore else event.weight * sum(note.velocity * weights[note.part] for note in event.notes)
 
 
-def presumed_peaks(seconds: NDArray[np.float64], totals: NDArray[np.float64], threshold: float) -> NDArray[np.float64]:
-    """The times whose total velocity reaches `threshold` times the mean of those around, or is their greatest."""
-    sums = np.concatenate(([0.0], np.cumsum(totals)))
-    counts = np.concatenate(([0], np.cumsum(totals > 0)))
-    first = np.searchsorted(seconds, seconds - THRESHOLD_SPAN_S)
-    last = np.searchsorted(seconds, seconds + THRESHOLD_SPAN_S, side="right")
-    means = (sums[last] - sums[first]) / np.maximum(1, counts[last] - counts[first])
-    greatest = np.array([totals[begin:end].max() for begin, end in zip(first, last, strict=True)])
-    return np.extract((totals > 0) & (totals >= np.minimum(threshold * means, greatest)), seconds)
+class Accents:
+    """Each time's total velocity, beside those around it."""
+
+    def __init__(self, seconds: NDArray[np.float64], totals: NDArray[np.float64]) -> None:
+        self._seconds, self._totals = seconds, totals
+        sums = np.concatenate(([0.0], np.cumsum(totals)))
+        counts = np.concatenate(([0], np.cumsum(totals > 0)))
+        first = np.searchsorted(seconds, seconds - THRESHOLD_SPAN_S)
+        last = np.searchsorted(seconds, seconds + THRESHOLD_SPAN_S, side="right")
+        self._means = (sums[last] - sums[first]) / np.maximum(1, counts[last] - counts[first])
+        self._greatest = np.array([totals[begin:end].max() for begin, end in zip(first, last, strict=True)])
+
+    def peaks(self, threshold: float) -> NDArray[np.float64]:
+        """The times whose total reaches `threshold` times the mean of those around, or is their greatest."""
+        least = np.minimum(threshold * self._means, self._greatest)
+        return np.extract((self._totals > 0) & (self._totals >= least), self._seconds)
+
+
+def written_accents(score: Score, weights: Sequence[float]) -> Accents:
+    """`weights` are by part."""
+    itinerary = score.table(Itinerary)
+    totals = [total_velocity(score.events[event], weights) for event in itinerary.events]
+    return Accents(np.array(itinerary.seconds), np.array(totals))

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
+from scorefollowd.engine.messages import AudioBlock
 from scorefollowd.followers.protocol import Move
 from scorefollowd.followers.registry import follower_class
 from scorefollowd.hearing.signal import RATE_HZ
 from scorefollowd.score.notation import Jump
-from tests.support.pieces import melody, perform, section
+from tests.support.pieces import melody, perform, section, sent
 from tests.support.published import TUNE, cue_times, cued_piece, follower, hops, noise, phrase, play, reached, silence
+from tests.support.puppet import Rig
 
 BY_NOTES = ["skiplist", "openform", "matcher"]
 MATCHING = [*BY_NOTES, "voice"]
@@ -142,8 +144,10 @@ def test_any_order_of_calls_on_any_score_gives_possible_reports(name, seed):
     listener = follower(name, melody(items, jumps=jumps), marks)
     events, time, sound = len(listener.score.events), 0.0, phrase([60, 62, 64, 62], 0.35)[RATE_HZ - 800 :]
     for _ in range(6):
-        if chance.random() < 0.5:
-            listener.expect(chance.randrange(events), time, chance.choice([None, 60]), wary=chance.random() < 0.3)
+        if chance.random() < 0.35:
+            listener.expect(chance.randrange(events), time, chance.choice([None, 60]))
+        elif chance.random() < 0.25:
+            listener.expect_any([chance.randrange(events)], time, 60)
         else:
             listener.resume(chance.randrange(events), time - chance.choice([0, 5]), time, 100)
         reports = play(listener, chance.choices([60, 62, 64, 67, 0, 127], k=30), time, gap=0.06)
@@ -167,3 +171,34 @@ def test_any_order_of_calls_on_any_score_gives_possible_reports(name, seed):
 def test_impossible_settings_are_refused(name, settings):
     with pytest.raises(ValidationError):
         follower_class(name, audio=True).settings_model(**settings)
+
+
+class Watched(tuple):
+    """Events that may be looked up, but not gone through."""
+
+    def __iter__(self):
+        raise AssertionError("the whole score was gone through during a performance")
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "setting"),
+    [
+        ("auto", "midi", ("leaps", 0)),
+        ("skiplist", "audio", ("subset", "top")),
+        ("openform", "midi", ("neighbors", 9)),
+        ("matcher", "midi", ("window", 9)),
+        ("voice", "audio", ("tolerance", 2)),
+        ("peaks", "audio", ("threshold", 2)),
+    ],
+)
+def test_starting_again_and_changing_a_setting_index_nothing_anew(name, kind, setting):
+    piece = cued_piece(name, melody(LEAPS), input_kind=kind)
+    rig = Rig(piece, audio=kind == "audio")
+    rig.handle(AudioBlock(0.0, noise(0.1).astype(np.float32)))
+    rig.note()
+    tables = dict(piece.score._tables)
+    object.__setattr__(piece.score, "events", Watched(piece.score.events))
+    rig.send("/sf/start")
+    rig.send("/sf/set", *setting)
+    assert not sent(rig.outputs, "/sf/error")
+    assert tables and piece.score._tables == tables

@@ -50,7 +50,7 @@ def test_a_wait_or_fermata_lasts_until_an_accent(marks):
 def test_after_free_music_it_needs_the_rhythm_of_the_opening():
     onsets, sound = performance(1)
     peaks = follower("peaks", RHYTHM)
-    peaks.expect(0, 0.0, wary=True)
+    peaks.expect_any([0], 0.0, 120.0)
     assert heard(peaks, phrase(range(60, 80), 0.37)) == {}
     fired = heard(peaks, sound, start=8.9)
     assert [fired[event] for event in range(20, 30)] == pytest.approx(onsets[20:] + 8.9, abs=0.08)

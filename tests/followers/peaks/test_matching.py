@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from scorefollowd.followers.peaks.course import Course
-from scorefollowd.followers.peaks.presumed import part_weight, presumed_peaks, total_velocity
+from scorefollowd.followers.peaks.itinerary import Itinerary
+from scorefollowd.followers.peaks.presumed import Accents, part_weight, total_velocity
 from scorefollowd.followers.peaks.settings import PeaksSettings
 from scorefollowd.followers.peaks.stretch import Line, Segment, stretch_match
 from scorefollowd.score.build import build_score
@@ -24,7 +24,7 @@ def test_figure_2_total_velocity_and_its_threshold():
     flute, trumpet = Note(0, 1, 72, 0, 64), Note(0, 1, 60, 1, 64)
     totals = [total_velocity(Event(0, 1, notes), weights) for notes in [(flute, trumpet), (flute,), (flute, trumpet)]]
     assert totals == [512, 128, 512]
-    assert presumed_peaks(np.array([0, 0.5, 1]), np.array(totals), 1.15).tolist() == [0, 1]
+    assert Accents(np.array([0, 0.5, 1]), np.array(totals)).peaks(1.15).tolist() == [0, 1]
 
 
 def test_weights_come_from_the_settings_then_the_name_then_the_program():
@@ -34,7 +34,7 @@ def test_weights_come_from_the_settings_then_the_name_then_the_program():
 
 
 def test_even_chords_are_all_peaks():
-    assert len(presumed_peaks(np.arange(5.0), np.ones(5), 1.15)) == 5
+    assert len(Accents(np.arange(5.0), np.ones(5)).peaks(1.15)) == 5
 
 
 @pytest.mark.parametrize(("speed", "start"), [(1, 2), (1.1, 2.2), (0.85, 1.6), (1.2, 3.3)])
@@ -59,8 +59,16 @@ def test_a_segment_without_peaks_gives_no_match():
     assert stretch_match(PEAKS, Segment(6, 9, 6, 9), TIMES, pressure(PEAKS), 1.0, PLAIN) is None
 
 
-def test_repeats_and_endings_are_taken_as_written():
-    jumps = [Jump(3, 0, "repeat"), Jump(2, 3, "ending")]
-    course = Course(build_score(melody(range(60, 65), jumps=jumps)))
-    assert course.events == [0, 1, 2, 0, 1, 3, 4]
-    assert course.seconds == pytest.approx(np.arange(7) / 2)
+@pytest.mark.parametrize(
+    ("jumps", "order"),
+    [
+        ([Jump(3, 0, "repeat"), Jump(2, 3, "ending")], "0120134"),
+        ([Jump(2, 0, "repeat"), Jump(5, 0, "da capo"), Jump(5, 2, "repeat")], "010123423401234"),
+        ([Jump(1, 4, "coda"), Jump(2, 0, "repeat"), Jump(4, 0, "da capo")], "01012304"),
+    ],
+    ids=["endings", "a repeat before a da capo", "a coda within a repeat"],
+)
+def test_jumps_are_taken_as_written(jumps, order):
+    itinerary = Itinerary(build_score(melody(range(60, 65), jumps=jumps)))
+    assert itinerary.events[: itinerary.end] == list(map(int, order))
+    assert itinerary.seconds[: itinerary.end] == pytest.approx(np.arange(len(order)) / 2)

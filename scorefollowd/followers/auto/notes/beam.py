@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scorefollowd.followers.auto.notes import costs
 from scorefollowd.followers.auto.notes.chart import Chart, Spot, Way
 from scorefollowd.followers.auto.notes.pitches import NEIGHBOUR_SEMITONES
-from scorefollowd.followers.auto.notes.route import Route
+from scorefollowd.followers.auto.notes.trail import Trail
 
 BEAM_NATS = 9.0
 BEAM_SIZE = 16
@@ -54,7 +54,7 @@ class Hypothesis:
     """Seconds played for each written second."""
     spread: float
     """How far its intervals have lately strayed from that pace."""
-    route: Route
+    trail: Trail
     pending: int = 0
     """The spot's pitches that have not come."""
     latest: float = 0.0
@@ -66,6 +66,8 @@ class Hypothesis:
     """Those of them that came more than once."""
     advance: float = 0.0
     """The part of `cost` paid ahead for being overdue and incomplete, so that staying put is no way out of paying."""
+    guessed: bool = False
+    """Only its time says that the spot has begun: nothing like its pitches has come."""
 
 
 class Beam:
@@ -119,18 +121,18 @@ class Beam:
                 else:
                     wrong, meant = costs.WRONG_NOTE, spot.chord
                 if way.cost + wrong + self._mistake <= room:
-                    self._enter(old, way, left + wrong + self._mistake, meant)
+                    self._enter(old, way, left + wrong + self._mistake, meant, wrong == costs.WRONG_NOTE)
 
-    def _enter(self, old: Hypothesis, way: Way, cost: float, played: int) -> None:
+    def _enter(self, old: Hypothesis, way: Way, cost: float, played: int, guessed: bool = False) -> None:
         heard = self._heard
         spot, seconds, loose, skip_cost, skipped, turn = way
-        pace, spread, route = old.pace, old.spread, old.route
+        pace, spread, trail = old.pace, old.spread, old.trail
         time = heard.time
         interval = time - old.entered
         cost += skip_cost
         if turn is not None:
-            cost += route.cost_of(turn)
-            route = route.taking(turn)
+            cost += trail.cost_of(turn)
+            trail = trail.taking(turn)
         if seconds is None:
             cost += costs.any_time(heard.gap)
         else:
@@ -147,7 +149,9 @@ class Beam:
             owed = _owed_after(old, way, heard.time) if old.pending or skipped or old.owed else None
             pending = spot.chord ^ (played & -played)
             extras, settled = old.extras & heard.recent, old.settled & heard.recent
-            self.offer(Hypothesis(cost, spot, time, pace, spread, route, pending, time, owed, extras, settled))
+            self.offer(
+                Hypothesis(cost, spot, time, pace, spread, trail, pending, time, owed, extras, settled, 0.0, guessed)
+            )
 
     def _stay(self, old: Hypothesis, ways: list[Way]) -> None:
         heard = self._heard
@@ -202,8 +206,9 @@ class Beam:
         cost += advance
         if cost < self._ceiling:
             extras, settled = old.extras & heard.recent, old.settled & heard.recent
-            new = Hypothesis(cost, old.spot, old.entered, old.pace, old.spread, old.route, pending, latest, owed)
+            new = Hypothesis(cost, old.spot, old.entered, old.pace, old.spread, old.trail, pending, latest, owed)
             new.extras, new.settled, new.advance = extras | extra, settled | extras & extra, advance
+            new.guessed = old.guessed and pending == old.pending
             self.offer(new)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scorefollowd.followers.auto.notes import costs
 from scorefollowd.followers.auto.notes.pitches import pitch_range, pitch_set
 from scorefollowd.score.model import Edge, Event, Score
-from scorefollowd.score.notation import JumpKind, Note
+from scorefollowd.score.notation import Jump, Note
 
 DEAREST_SKIP = 11.0
 """Nats. Passing over more than this unheard takes a leap."""
@@ -19,14 +19,6 @@ FAINT_WEIGHT = 0.5
 UNHEARD_S = 6.0
 UNHEARD_HASTE = 1.5
 _OVERLAP_QUARTERS = 0.01
-
-
-class Turn(NamedTuple):
-    """A repeat or jump, between sounding events."""
-
-    source: int
-    target: int
-    kind: JumpKind
 
 
 class Way(NamedTuple):
@@ -40,7 +32,8 @@ class Way(NamedTuple):
     cost: float
     skipped: int
     """The pitches of the spots passed over."""
-    turn: Turn | None
+    turn: Jump | None
+    """A repeat or jump on the way, from event to event."""
 
 
 @dataclass(slots=True, eq=False)
@@ -75,7 +68,7 @@ class Chart:
     def __init__(self, score: Score) -> None:
         self.score = score
         self._spots: dict[int, Spot] = {}
-        self._ornaments = _ornament_pitches(score)
+        self._ornaments = score.table(_ornament_pitches)
 
     def spot(self, event: int) -> Spot:
         found = self._spots.get(event)
@@ -132,7 +125,7 @@ class Chart:
         for edge in self.score.onward(spot.event):
             paused = any(event.fermata for event in events[spot.event : max(edge.target, spot.event + 1)][:3])
             loose = paused or here.grace or events[edge.target].grace
-            turn = None if edge.kind == "on" else Turn(spot.event, edge.target, edge.kind)
+            turn = None if edge.kind == "on" else Jump(spot.event, edge.target, edge.kind)
             yield Way(self.spot(edge.target), self._seconds(here, edge), loose, 0.0, 0, turn)
 
     def _seconds(self, here: Event, edge: Edge) -> float:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from math import exp
 
 from scorefollowd.followers.auto.notes.beam import Hypothesis
-from scorefollowd.followers.auto.notes.chart import Chart, Turn
-from scorefollowd.followers.auto.notes.route import Origin
+from scorefollowd.followers.auto.notes.chart import Chart
+from scorefollowd.followers.auto.notes.trail import Origin
 from scorefollowd.followers.protocol import Move
+from scorefollowd.score.notation import Jump
 
 NEAR_EVENTS = 6
 """Hypotheses this close are about the same passage."""
@@ -47,7 +48,7 @@ class Commitment:
         self._chart = chart
         self._open_form = open_form
         self._lead = LEAP_LEAD_OPEN if open_form else LEAP_LEAD_LINEAR
-        self._placed = firm.route.origin
+        self._placed = firm.trail.origin
         self._moves = 0
         self._abandoned: deque[Origin] = deque(maxlen=8)
 
@@ -60,7 +61,7 @@ class Commitment:
         if not loyal or loyal[0] is not best:
             rival = min(astray, loyal[0].cost) if loyal else astray
             if best.cost + self._lead < rival:
-                young = time - best.route.origin.time < TWIN_PATIENCE_S
+                young = time - best.trail.origin.time < TWIN_PATIENCE_S
                 return best if share(beam, best, astray) >= (CLEAR_OF_TWINS if young else 0) else None
             if not loyal or best.cost + self._lead < loyal[0].cost:
                 return None
@@ -68,10 +69,10 @@ class Commitment:
 
     def without_faint_rivals(self, beam: list[Hypothesis], time: float) -> list[Hypothesis]:
         """A twin that trails will trail until the passages part, and can be looked for again then."""
-        origins = (beam[0].route.origin, self.firm.route.origin)
+        origins = (beam[0].trail.origin, self.firm.trail.origin)
         faint, old = beam[0].cost + FAINT_RIVAL, time - FAINT_RIVAL_S
         return [
-            each for each in beam if each.cost < faint or each.route.origin in origins or each.route.origin.time > old
+            each for each in beam if each.cost < faint or each.trail.origin in origins or each.trail.origin.time > old
         ]
 
     def in_doubt(self, beam: list[Hypothesis]) -> bool:
@@ -89,9 +90,9 @@ class Commitment:
         old = self.firm
         if not self._is_loyal(new):
             steps = self._leap(old, new)
-        elif new.route.laps != old.route.laps and new.route.origin == old.route.origin:
+        elif new.trail.laps != old.trail.laps and new.trail.origin == old.trail.origin:
             steps = self._turn(old, new)
-        elif new.spot.rank > old.spot.rank or (not old.spot.chord and new.route.origin == old.route.origin):
+        elif new.spot.rank > old.spot.rank or (not old.spot.chord and new.trail.origin == old.trail.origin):
             steps = [(new.spot.event, new.entered, Move.ONWARD)]
         elif new.spot.rank < old.spot.rank - SLIP_EVENTS:
             steps = [(new.spot.event, new.entered, Move.CORRECTION)]
@@ -107,53 +108,55 @@ class Commitment:
         """Whether it goes on from the firm place."""
         firm = self.firm
         return (
-            hypothesis.route.origin == firm.route.origin
+            hypothesis.trail.origin == firm.trail.origin
             or -SLIP_EVENTS <= hypothesis.spot.rank - firm.spot.rank <= NEAR_EVENTS
         )
 
     def _turn(self, old: Hypothesis, new: Hypothesis) -> list[Step]:
         steps: list[Step] = []
-        if new.route.laps > old.route.laps:
+        if new.trail.laps > old.trail.laps:
             at = old.spot.event
-            for turn in new.route.turns[old.route.laps - new.route.laps :]:
+            for turn in new.trail.turns[old.trail.laps - new.trail.laps :]:
                 steps += self._across(turn, at, new.entered)
-                at = turn.target
+                at = int(turn.target)
             if at == new.spot.event:
                 return steps
         else:
-            fork = old.route.turns[new.route.laps - old.route.laps :][0].source
+            fork = int(old.trail.turns[new.trail.laps - old.trail.laps :][0].source)
             steps.append((min(fork, new.spot.event), new.entered, Move.CORRECTION))
         return [*steps, (new.spot.event, new.entered, Move.ONWARD)]
 
     @staticmethod
-    def _across(turn: Turn, at: int, time: float) -> list[Step]:
-        landing = (turn.target, time, Move.ONWARD)
-        if at == turn.source:
+    def _across(turn: Jump, at: int, time: float) -> list[Step]:
+        source, landing = int(turn.source), (int(turn.target), time, Move.ONWARD)
+        if at == source:
             return [landing]
-        return [(turn.source, time, Move.ONWARD if at < turn.source else Move.CORRECTION), landing]
+        return [(source, time, Move.ONWARD if at < source else Move.CORRECTION), landing]
 
     def _leap(self, old: Hypothesis, new: Hypothesis) -> list[Step]:
         arrival = (new.spot.event, new.entered, Move.ONWARD)
-        chose = self._open_form and new.route.origin.after_break and self._moves > 0
+        chose = self._open_form and new.trail.origin.after_break and self._moves > 0
         if not chose and self._chart.in_time(old.spot, new.spot, old.pace, new.entered - old.entered):
             return [*self._stepping_stones(old, new), arrival]
         if not self._open_form and 0 < self._chart.seconds_between(old.spot, new.spot) * old.pace < NEARBY_SKIP_S:
             return [arrival]
         move = Move.CORRECTION if self._was_mistaken(old, new) else Move.LEAP
-        self._abandoned.append(old.route.origin)
+        self._abandoned.append(old.trail.origin)
         event, onset = self._caught_up_from(new)
         return [(event, onset, move)] if event == new.spot.event else [(event, onset, move), arrival]
 
     def _was_mistaken(self, old: Hypothesis, new: Hypothesis) -> bool:
         """Whether the player has been at the new place all along, so that going there must re-arm nothing."""
-        origin = new.route.origin
+        origin = new.trail.origin
         if origin in self._abandoned:
             return True
         back = old.spot.rank - new.spot.rank
         if back < 0 or origin.after_break:
             return False
-        just_placed = old.route.origin == self._placed and self._moves < RUN_AHEAD_EVENTS
-        return just_placed or (back < RUN_AHEAD_EVENTS and not self._open_form)
+        just_placed = old.trail.origin == self._placed and self._moves < RUN_AHEAD_EVENTS
+        if self._open_form:  # Here a player may well take the last few notes again without a breath.
+            return just_placed and origin.event < self._placed.event
+        return just_placed or back < RUN_AHEAD_EVENTS
 
     def _stepping_stones(self, old: Hypothesis, new: Hypothesis) -> Iterator[Step]:
         score, reached = self._chart.score, old.spot.quarter
@@ -169,9 +172,9 @@ class Commitment:
             then = (
                 onset - (score.quarters[event] - score.quarters[earlier]) * 60 / score.events[earlier].tempo * new.pace
             )
-            if earlier == new.route.origin.event:
-                then = new.route.origin.time
-            if earlier < new.route.origin.event or new.entered - then > CATCH_UP_S:
+            if earlier == new.trail.origin.event:
+                then = new.trail.origin.time
+            if earlier < new.trail.origin.event or new.entered - then > CATCH_UP_S:
                 break
             event, onset = earlier, then
         return event, onset
@@ -191,13 +194,16 @@ def share(beam: list[Hypothesis], place: Hypothesis, astray: float) -> float:
 
 
 def _furthest_likely(loyal: list[Hypothesis], astray: float, certainty: float) -> Hypothesis | None:
-    """The best hypothesis at the furthest spot that the player has reached with probability `certainty`."""
+    """The best hypothesis at the furthest spot that the player has reached with probability `certainty`.
+
+    An unrelated note may be a slip, but may as well open a restart, so a spot that is only guessed waits for the next.
+    """
     leader = loyal[0]
     floor = min(leader.cost, astray)
     needed = certainty * (exp(floor - astray) + sum([exp(floor - each.cost) for each in loyal]))
-    rank, laps = leader.spot.rank, leader.route.laps
-    near = [each for each in loyal if abs(each.spot.rank - rank) <= NEAR_EVENTS and each.route.laps == laps]
-    near.sort(key=lambda each: -each.spot.rank)
+    rank, laps = leader.spot.rank, leader.trail.laps
+    near = [each for each in loyal if abs(each.spot.rank - rank) <= NEAR_EVENTS and each.trail.laps == laps]
+    near = sorted((each for each in near if not each.guessed), key=lambda each: -each.spot.rank)
     for each in near:
         needed -= exp(floor - each.cost)
         if needed <= 0:

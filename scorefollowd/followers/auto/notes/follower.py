@@ -3,16 +3,17 @@
 from collections import deque
 from collections.abc import Sequence
 from math import inf, log, log2
+from typing import cast
 
 from scorefollowd.config.piece import Piece
 from scorefollowd.followers.auto.notes import costs
+from scorefollowd.followers.auto.notes.atlas import Atlas
 from scorefollowd.followers.auto.notes.beam import BEAM_NATS, PACE_LIMITS, Beam, Heard, Hypothesis, in_silence
 from scorefollowd.followers.auto.notes.chart import Chart, Spot
 from scorefollowd.followers.auto.notes.commit import Commitment, share
 from scorefollowd.followers.auto.notes.leaps import Scout
 from scorefollowd.followers.auto.notes.pitches import reach_of
-from scorefollowd.followers.auto.notes.places import Places
-from scorefollowd.followers.auto.notes.route import Origin, Route
+from scorefollowd.followers.auto.notes.trail import Origin, Trail
 from scorefollowd.followers.auto.settings import AutoSettings
 from scorefollowd.followers.protocol import Follower, Report, Settings
 from scorefollowd.score.model import Score
@@ -38,7 +39,7 @@ class NoteFollower(Follower):
     def __init__(self, score: Score, piece: Piece, settings: Settings) -> None:
         super().__init__(score, piece, settings)
         self._chart = Chart(score)
-        self._places = Places(score, piece)
+        self._atlas = score.table(Atlas, piece.open_form, tuple(section.quarter for section in piece.sections))
         self._sharp_by = 12 * log2(piece.tuning / 440)
         self.configure(settings)
         self.expect(0, 0.0)
@@ -46,7 +47,7 @@ class NoteFollower(Follower):
     def _begin(self, spot: Spot, time: float, tempo: float | None) -> None:
         pace = self.score.events[spot.event].tempo / tempo if tempo else 1.0
         pace = min(max(pace, PACE_LIMITS[0]), PACE_LIMITS[1])
-        first = Hypothesis(0.0, spot, time, pace, costs.FIRST_SPREAD, Route(Origin(spot.event, time)), latest=time)
+        first = Hypothesis(0.0, spot, time, pace, costs.FIRST_SPREAD, Trail(Origin(spot.event, time)), latest=time)
         self._began = time
         self._beam: list[Hypothesis] = [first]
         self._astray = inf
@@ -57,22 +58,20 @@ class NoteFollower(Follower):
         self._anywhere = self.piece.open_form
         """The next note is as likely to be elsewhere as here."""
         self._commitment = Commitment(self._chart, first, self.piece.open_form)
-        self._scout = Scout(self._chart, self._places)
+        self._scout = Scout(self._chart, self._atlas)
         self._recent: deque[tuple[float, int]] = deque(maxlen=RECENT_NOTES)
 
     def configure(self, settings: Settings) -> None:
-        self._settings = settings if isinstance(settings, AutoSettings) else AutoSettings()
+        self._settings = cast(AutoSettings, settings)
 
-    def expect(self, event: int, time: float, tempo: float | None = None, *, wary: bool = False) -> None:
+    def expect(self, event: int, time: float, tempo: float | None = None) -> None:
         awaited = self.score.next_sounding(event)
         if awaited is None:
             self._begin(self._chart.gate_after(self._chart.spot(self.score.sounding[-1])), time, tempo)
-        elif wary:
-            self.expect_any([awaited], time, tempo)
         else:
             self._begin(self._chart.gate([awaited]), time, tempo)
 
-    def expect_any(self, events: Sequence[int], time: float, tempo: float | None) -> None:
+    def expect_any(self, events: Sequence[int], time: float, tempo: float) -> None:
         found = (self.score.next_sounding(event) for event in events)
         openings = [each for each in found if each is not None] or self.score.sounding[-1:]
         self._begin(self._chart.gate(openings), time, tempo)
@@ -156,7 +155,7 @@ class NoteFollower(Follower):
         firm = self._commitment.firm
         cost = self._astray + (self._wariness or costs.COME_BACK)
         return Hypothesis(
-            cost, self._chart.gate_after(firm.spot), firm.entered, firm.pace, costs.FIRST_SPREAD, firm.route
+            cost, self._chart.gate_after(firm.spot), firm.entered, firm.pace, costs.FIRST_SPREAD, firm.trail
         )
 
     def _reachable(self) -> int:
@@ -164,10 +163,10 @@ class NoteFollower(Follower):
         if self._settings.leaps and self.piece.open_form:
             return -1
         if self._settings.leaps and not self._wariness:
-            return self._places.up_to_next_wait(firm.rank + 1)
+            return self._atlas.up_to_next_wait(firm.rank + 1)
         places = 0
         for way in self._chart.steps_from(firm):
-            places |= ((1 << WARY_EVENTS) - 1 << way.spot.rank) & self._places.up_to_next_wait(way.spot.rank)
+            places |= ((1 << WARY_EVENTS) - 1 << way.spot.rank) & self._atlas.up_to_next_wait(way.spot.rank)
         return places
 
     def _firm_reports(self, beam: list[Hypothesis], time: float) -> list[Report]:

@@ -3,13 +3,15 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from math import inf
 
 from scorefollowd.followers.auto.notes import costs
+from scorefollowd.followers.auto.notes.atlas import Atlas
 from scorefollowd.followers.auto.notes.beam import Beam, Heard, Hypothesis
 from scorefollowd.followers.auto.notes.chart import Chart
-from scorefollowd.followers.auto.notes.places import Places, nearest
-from scorefollowd.followers.auto.notes.route import Origin, Route
+from scorefollowd.followers.auto.notes.trail import Origin, Trail
+from scorefollowd.followers.common.bits import nearest
 
 NOTES_REMEMBERED = 8
 MOST_LANDINGS = 8
@@ -40,9 +42,9 @@ class _Start:
 
 
 class Scout:
-    def __init__(self, chart: Chart, places: Places) -> None:
+    def __init__(self, chart: Chart, atlas: Atlas) -> None:
         self._chart = chart
-        self._places = places
+        self._atlas = atlas
         self._starts: deque[_Start] = deque(maxlen=NOTES_REMEMBERED)
         self._right_notes = 0.0
         self._last_break = -inf
@@ -61,12 +63,12 @@ class Scout:
 
     def leaps(self, best: float, left: Hypothesis, allowed: int) -> Iterator[Hypothesis]:
         """New hypotheses that have heard every note so far, for a player last known to be at `left`."""
-        for region in self._places.regions(left.spot.rank):
+        for region in self._atlas.regions(left.spot.rank):
             first, fitting = self._best_start(best + WORTH_TRYING - self._right_notes, region & allowed)
             start = self._starts[first]
             fitting &= ~start.tried
             if fitting.bit_count() <= MOST_LANDINGS or len(self._starts) - first >= PATIENCE_NOTES:
-                for rank in nearest(fitting, left.spot.rank, MOST_LANDINGS):
+                for rank in islice(nearest(fitting, left.spot.rank), MOST_LANDINGS):
                     start.tried |= 1 << rank
                     yield from self._replayed(first, rank, left)
 
@@ -76,7 +78,7 @@ class Scout:
         before = -1
         for index in reversed(range(len(self._starts))):
             start = self._starts[index]
-            fitting = before & self._places.holding(start.heard.same)
+            fitting = before & self._atlas.holding(start.heard.same)
             if not fitting:
                 break
             if start.promise <= limit and fitting & allowed:
@@ -89,12 +91,12 @@ class Scout:
         spot = self._chart.spot(self._chart.score.sounding[rank])
         time, played = start.heard.time, start.heard.same & spot.chord
         after_break = time - self._last_break < AFTER_BREAK_S
-        route = Route(Origin(spot.event, time, after_break), left.route.laps, left.route.turns)
+        trail = Trail(Origin(spot.event, time, after_break), left.trail.laps, left.trail.turns)
         afresh = start.heard.gap > costs.SILENCE_S or not left.spot.chord
         in_time = self._chart.in_time(left.spot, spot, left.pace, time - left.entered)
-        cost = start.cost + self._places.cost(rank, left.spot.rank, afresh, in_time)
+        cost = start.cost + self._atlas.cost(rank, left.spot.rank, afresh, in_time)
         pending = spot.chord ^ (played & -played)
-        found = [Hypothesis(cost, spot, time, left.pace, LEAP_SPREAD, route, pending, latest=time)]
+        found = [Hypothesis(cost, spot, time, left.pace, LEAP_SPREAD, trail, pending, latest=time)]
         for later in rest:
             beam = Beam(self._chart, later.heard, 0.0, width=ONLY_THE_BEST)
             beam.extend(found[0])

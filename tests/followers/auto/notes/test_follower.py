@@ -274,8 +274,10 @@ def test_any_notes_on_any_score_give_valid_reports(seed):
     follower, time, count = NoteFollower(piece.score, piece, AutoSettings()), 0.0, len(piece.score.events)
     for _ in range(300):
         time += chance.choice([0, 0.01, 0.5, 0.5, 1e4])
-        if chance.random() < 0.02:
-            follower.expect(chance.randrange(count), time, chance.uniform(1, 999), wary=chance.random() < 0.5)
+        if chance.random() < 0.01:
+            follower.expect(chance.randrange(count), time, chance.uniform(1, 999))
+        elif chance.random() < 0.01:
+            follower.expect_any([chance.randrange(count)], time, chance.uniform(1, 999))
         elif chance.random() < 0.02:
             follower.resume(chance.randrange(count), time - chance.random(), time, chance.uniform(1, 999))
         reports = [*follower.hear_note(chance.choice([0, 60, 60.3, 62, 64, 67, 127]), 80, time)]
@@ -326,3 +328,17 @@ def test_unrelated_notes_in_perfect_time_fire_nothing():
     outputs = run(piece_of(melody(scale)), notes([*scale[:4], 49, 90, 54, 85, 44, 58]))
     assert fired(outputs) == [0, 1, 2, 3]
     assert max(confidences(outputs)[-3:]) < 0.3
+
+
+def test_in_open_form_the_opening_fragment_may_come_again_without_a_break():
+    order = [*range(24), *range(10, 24)]
+    played = notes([TUNE[event] for event in order], every=0.25)
+    assert fired(run(piece_of(melody(TUNE, length=0.5), open_form=True), played)) == order
+
+
+@pytest.mark.parametrize("every", [0.1, 0.25, 0.5])
+@pytest.mark.parametrize("back", [3, 10, 17])
+def test_a_restart_in_strict_time_fires_nothing_ahead(every, back):
+    played = notes([*TUNE[:24], *TUNE[back:30]], start=4, every=every)
+    cues = sent(run(piece_of(melody(TUNE, tempo=60 / every)), played), "/sf/cue")
+    assert [cue.time for cue in cues if cue.args[1] > 24] == [note.time for note in played[-6:]]

@@ -9,7 +9,7 @@ from scorefollowd.score.model import Score
 MOST_PASSES = 8
 
 
-class Course:
+class Itinerary:
     def __init__(self, score: Score) -> None:
         self.events: list[int] = []
         self.seconds: list[float] = []
@@ -17,6 +17,8 @@ class Course:
         route = Route(score)
         route.expect(0)
         while (ways := route.ways(route.event)) and len(self._visits[ways[0].target]) < MOST_PASSES:
+            if route.event is not None and ways[0].kind not in ("on", "jump") and not route.due(route.event):
+                break  # The last barline, with its repeat or da capo behind us.
             self._add(ways[0].target, ways[0].seconds)
             route.travel([ways[0].target])
         # Whatever the written order leaves out can still be reached by hand, or by a handover.

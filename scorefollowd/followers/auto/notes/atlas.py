@@ -5,12 +5,12 @@ A set of places is an integer with a bit for each sounding event, so one operati
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from math import log
 
-from scorefollowd.config.piece import Piece
 from scorefollowd.followers.auto.notes import costs
 from scorefollowd.followers.auto.notes.pitches import step_of, steps_in
+from scorefollowd.followers.common.bits import bit_set
 from scorefollowd.score.model import Score
 
 NEAR_EVENTS = 30
@@ -25,20 +25,21 @@ DECLARED_SHARE = 0.15
 """Of leaps: those to a section, a label, the target of a jump or, in linear form, the start."""
 
 
-class Places:
-    def __init__(self, score: Score, piece: Piece) -> None:
+class Atlas:
+    def __init__(self, score: Score, open_form: bool, sections: Sequence[float]) -> None:
+        """`sections` are the quarters at which they begin."""
         self.count = len(score.sounding)
-        self._near_share = NEAR_SHARE_OPEN if piece.open_form else NEAR_SHARE_LINEAR
-        self._open_form = piece.open_form
+        self._near_share = NEAR_SHARE_OPEN if open_form else NEAR_SHARE_LINEAR
+        self._open_form = open_form
         ranks: dict[float, list[int]] = defaultdict(list)
         for rank, event in enumerate(score.sounding):
             for note in score.events[event].notes:
                 ranks[note.pitch].append(rank)
         self._by_step: dict[int, int] = defaultdict(int)
         for pitch, found in ranks.items():
-            self._by_step[step_of(pitch)] |= self._as_set(found)
+            self._by_step[step_of(pitch)] |= bit_set(found, self.count)
         quarters = [jump.target for jump in score.jumps] + [label.quarter for label in score.labels]
-        quarters += [section.quarter for section in piece.sections] + ([] if piece.open_form else [0.0])
+        quarters += sections if open_form else (*sections, 0.0)
         self._declared = {bisect_left(score.sounding, score.first_at(quarter)) for quarter in quarters}
         self._waits = [rank for rank, event in enumerate(score.sounding) if score.events[event].wait]
 
@@ -73,25 +74,3 @@ class Places:
     def _reluctance(self, distance: int, afresh: bool) -> float:
         usual = 0 < distance <= SKIP_EVENTS or (afresh and -RESTART_EVENTS <= distance <= 0)
         return 0.0 if usual or self._open_form else costs.LEAP_LINEAR
-
-    def _as_set(self, ranks: Iterable[int]) -> int:
-        bits = bytearray(self.count // 8 + 1)
-        for rank in ranks:
-            bits[rank >> 3] |= 1 << (rank & 7)
-        return int.from_bytes(bits, "little")
-
-
-def nearest(places: int, rank: int, most: int) -> list[int]:
-    """The members of a set of places that lie closest to one place."""
-    rank = max(rank, 0)
-    before, after = places & ((1 << rank) - 1), places >> rank
-    found: list[int] = []
-    while len(found) < most and (before or after):
-        back, on = before.bit_length() - 1, (after & -after).bit_length() - 1
-        if after and (not before or on <= rank - back):
-            found.append(rank + on)
-            after ^= 1 << on
-        else:
-            found.append(back)
-            before ^= 1 << back
-    return found
