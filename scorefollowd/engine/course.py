@@ -131,7 +131,7 @@ class Course:
         branch = self.outline.branch_before(event, note) - SAME_PLACE_QUARTERS
         horizon = self._score.quarters[note] if note < len(self._score.events) else inf
         stop = self.outline.section_start(self.section + 1)
-        if self.free:
+        if self.free and not (stop < inf and self.outline.begins_unheard(self.section + 1)):
             horizon, stop = min(horizon, stop), inf
         elif stop > horizon or (stop == horizon < inf and not self.outline.begins_unheard(self.section + 1)):
             stop = inf
@@ -146,7 +146,7 @@ class Course:
         quarter = self._next_stop
         if quarter == inf:
             self._finish()
-        elif not self.free and quarter >= self.outline.section_start(self.section + 1):
+        elif quarter >= self.outline.section_start(self.section + 1):
             if self.outline.is_free(self.section + 1):
                 self._enter_free_section(self.section + 1)
             elif self.enter(self.section + 1):

@@ -1,7 +1,7 @@
 """Which pass the player is on, and which cues have fired in it."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -53,6 +53,15 @@ class Passes:
         """Without the jumps that lie ahead again. Within a repeat, the pass stays."""
         ahead = [crossing for crossing in self.taken if crossing.target > event]
         return self._changed({each: -self.taken[each] for each in ahead if not self._on_earlier_pass(each, event)})
+
+    def on_pass(self, visit: int, quarter: float, crossings: Iterable[Crossing]) -> "Passes":
+        """As if the player had come to a place so many times, by the shortest jump that leads back over it."""
+        place = quarter + SAME_PLACE_QUARTERS
+        over = [each for each in crossings if each.jump.target <= place < each.jump.source]
+        if not over or self.at(quarter) == visit:
+            return self
+        shortest = min(over, key=lambda each: each.source - each.target)
+        return Passes({shortest: visit - 1})
 
     def _on_earlier_pass(self, crossing: Crossing, event: int) -> bool:
         """A forward jump that was then repeated over, such as to a second ending before a da capo, is history."""

@@ -153,6 +153,14 @@ class Progress:
             self.by_hand &= (1 << cursor) - 1
         self.place = Place(event, False, cursor, ledger)
 
+    def choose_pass(self, visit: int, quarter: float) -> None:
+        """0 leaves it as it is."""
+        if not visit:
+            return
+        ledger = self.place.ledger
+        passes = ledger.passes.on_pass(visit, quarter, self.routes.crossings)
+        self.place = self.place._replace(ledger=ledger._replace(passes=passes))
+
     def _belongs(self, number: int) -> bool:
         cue = self._cues[number]
         return cue.only_pass in (None, self.place.ledger.passes.at(cue.quarter))

@@ -124,7 +124,7 @@ def _checked(data: Snapshot, piece: Piece, course: Course) -> Stored:
         bool(data["finished"]),
         bool(data["muted"]),
         {str(key): value for key, value in data["settings"].items()},
-        Destination(_among(origin[0], events), _number(origin[1]), _among(origin[2], cursors)) if origin else None,
+        _destination(origin, events, cursors) if origin else None,
         Place(_among(data["event"], events), bool(data["begun"]), _among(data["cursor"], cursors), ledger),
         _number(data["onset"]),
         Anchor(*map(_number, anchor)) if anchor else None,
@@ -134,6 +134,11 @@ def _checked(data: Snapshot, piece: Piece, course: Course) -> Stored:
         [_pending(Pending(*each), piece) for each in data["pending"]],
         {(_number(pitch), int(channel)) for pitch, channel in data.get("sounding", ())},
     )
+
+
+def _destination(stored: list[Any], events: range, cursors: range) -> Destination:
+    event, quarter, cursor, visit = Destination(*stored)
+    return Destination(_among(event, events), _number(quarter), _among(cursor, cursors), int(visit))
 
 
 def _pending(pending: Pending, piece: Piece) -> Pending:

@@ -21,6 +21,8 @@ class Destination(NamedTuple):
     quarter: float
     cursor: int
     """The number of cues that lie before."""
+    visit: int = 0
+    """The pass to be on; 0 for whichever comes naturally."""
 
 
 class Transport:
@@ -120,7 +122,7 @@ class Transport:
 
     def at_cue(self, number: int) -> Destination:
         cue = self._piece.cues[number]
-        return Destination(self._awaited(cue.event, cue.offset), cue.quarter, number)
+        return Destination(self._awaited(cue.event, cue.offset), cue.quarter, number, cue.only_pass or 0)
 
     def at(self, event: int, offset: float = 0.0) -> Destination:
         quarter, index = self._piece.score.quarters[event] + offset, self._course.progress.index
@@ -138,12 +140,13 @@ class Transport:
 
     def _rewind(self, *, cancel: bool = True) -> None:
         course = self._course
-        event, quarter, cursor = self.origin or (0, self._piece.score.quarters[0], 0)
+        event, quarter, cursor, visit = self.origin or Destination(0, self._piece.score.quarters[0], 0)
         course.stand_still()
         if cancel:
             course.actions.cancel()
         course.finished, course.section = False, NO_SECTION
         course.progress.reset(Place(event, False, cursor, Ledger(Passes(), {})))
+        course.progress.choose_pass(visit, quarter)
         course.set_tempo(self._piece.score.events[event].tempo)
         course.streams.reset()
         self._show(event, quarter)
@@ -158,6 +161,7 @@ class Transport:
         course.finished = False
         course.carry_tempo_to(destination.event)
         course.progress.put(destination.event, destination.cursor, self._out.now, rearm=rearm)
+        course.progress.choose_pass(destination.visit, destination.quarter)
         self._show(destination.event, destination.quarter)
         course.streams.send_position()
         if self.running:

@@ -242,3 +242,21 @@ def test_a_live_setting_is_typed_as_in_a_piece_file(key, typed, value):
     rig = Rig(plain_piece(follower="skiplist"))
     assert not rig.send("/sf/set", key, typed)
     assert rig.engine.snapshot()["settings"] == {key: value}
+
+
+@pytest.mark.parametrize("running", [True, False])
+@pytest.mark.parametrize("name", ["first", "second"])
+def test_going_to_a_cue_goes_to_its_pass(name, running):
+    cues = [cue("first", 4, only_pass=1), cue("second", 4, only_pass=2), cue("always", 5)]
+    piece = plain_piece(jumps=[Jump(8, 0, "repeat")], cues=cues)
+    rig = Rig(piece, start=running)
+    if running and name == "first":
+        rig.play(*range(8), *range(7))
+    rig.send("/sf/goto", "cue", name)
+    if not running:
+        snapshot, rig = rig.engine.snapshot(), Rig(piece, start=False)
+        rig.engine.restore(snapshot, 0.0)
+        rig.send("/sf/start")
+    rig.wait(10)
+    rig.note(64)
+    assert cue_names(rig.play(4, 5, after=2)) == [name, "always"]

@@ -214,3 +214,12 @@ def test_a_change_of_tempo_within_a_rest_counts_for_the_cues_in_it():
     rig.report(0, after=1, tempo=30)
     assert times_of(rig.wait(60)) == [1 + 2 * 3, 1 + 2 * (4 + 2)]
     assert piece.score.onward(0)[0].seconds == 4 + 4
+
+
+def test_one_free_section_gives_way_to_another_when_the_tempo_predicts():
+    sections = [section("a", 1, free=True), section("b", 5, free=True), section("c", 9)]
+    rig = rig_for([60, None, 62, 64], [cue("b", 5)], sections, length=[1, 8, 1, 1])
+    rig.report(0, after=1)
+    outputs = rig.wait(60)
+    assert (times_of(outputs, "/sf/section"), times_of(outputs)) == ([1.5, 3.5], [3.5])
+    assert args_of(rig.report(2), "/sf/section") == [("c",)]
