@@ -4,14 +4,15 @@ import asyncio
 import json
 import subprocess
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import cast
 
 from scorefollowd.daemon.pipe import HEADER, Kind, frame
 
 _MAX_BACKLOG_BYTES = 1 << 20
-_GOODBYE_S = 1.0
+_GOODBYE_S = 4.0
+"""Ample, because a scribe that is cut short leaves its journal, and a clean stop then passes for a crash."""
 
 
 class Child(asyncio.SubprocessProtocol):
@@ -22,11 +23,11 @@ class Child(asyncio.SubprocessProtocol):
         self._process: asyncio.SubprocessTransport | None = None
         self._input: asyncio.WriteTransport | None = None
 
-    async def start(self, module: str, settings: Mapping[str, object]) -> None:
+    async def start(self, module: str, settings: Mapping[str, object], descriptors: Sequence[int] = ()) -> None:
         """Run a module of this package. -P keeps a user's own `queue.py` from being imported in place of Python's."""
         command = (sys.executable, "-P", "-m", f"{__package__}.{module}", json.dumps(settings))
         self._process, _ = await asyncio.get_running_loop().subprocess_exec(
-            lambda: self, *command, stderr=subprocess.DEVNULL, start_new_session=True
+            lambda: self, *command, stderr=subprocess.DEVNULL, start_new_session=True, pass_fds=descriptors
         )
         self._input = cast(asyncio.WriteTransport, self._process.get_pipe_transport(0))
         # Otherwise uvloop holds writes until the end of its turn, and the journal would trail the cue.

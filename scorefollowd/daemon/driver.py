@@ -1,13 +1,12 @@
 """Drives one engine in real time: its inputs, its timer, its outputs and its journal entries."""
 
 import asyncio
-import json
 import logging
 import math
 import time
 from collections.abc import Callable, Sequence
 
-from scorefollowd.daemon.herald import Herald
+from scorefollowd.daemon.herald import STORY, Herald
 from scorefollowd.daemon.journal import Entry, Journal
 from scorefollowd.daemon.outlets import Peer
 from scorefollowd.engine.engine import Engine
@@ -16,6 +15,8 @@ from scorefollowd.engine.messages import Command, Input, Message, MidiOut, Outpu
 _TIMER_STEP_S = 0.001
 """uvloop's timers are no finer, and may fire a step early."""
 _REST_AFTER_FAILURE_S = 0.1
+_PAPERWORK_AFTER_S = 0.005
+"""The journal's file and the log wait this long, so that a patch on the same core gets its cue first."""
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +32,8 @@ class Driver:
         self._timer_deadline: float | None = None
         self._journalled_revision = -1
         self._logged_failure = False
+        self._unlogged: list[Message] = []
+        self._paperwork: asyncio.TimerHandle | None = None
 
     def take_over(self, engine: Engine, crashed: Entry | None = None) -> bool:
         """Returns whether it carries on from where a crashed daemon was."""
@@ -47,6 +50,7 @@ class Driver:
     def retire(self) -> None:
         """Stop the engine, to end its notes, but do not announce as `ready` a piece that is about to go."""
         self.feed(Command(self._herald.clock(), "/sf/stop"), unsaid=("/sf/state", "/sf/position"))
+        self._do_paperwork()
 
     def feed(self, given: Input, sender: Peer | None = None, unsaid: tuple[str, ...] = ()) -> None:
         if given.time < self._time:  # Stamped in a device's process before the last input here.
@@ -66,6 +70,15 @@ class Driver:
         self._herald.tell(lambda observer: observer.handled(given, outputs))
 
     def write_journal(self) -> None:
+        self._secure()
+        self._journal.flush()
+
+    def close(self) -> None:
+        self._cancel_timer()
+        self._do_paperwork()
+
+    def _secure(self) -> None:
+        """Make the present state survive a kill."""
         piece, subscribers = self.engine.piece, self._herald.outlets.subscribers
         self._journalled_revision = self.engine.revision
         try:
@@ -73,10 +86,6 @@ class Driver:
         except Exception as error:
             self._journal.erase()
             self._report("the journal", error)
-
-    def close(self) -> None:
-        if self._timer:
-            self._timer.cancel()
 
     def _resume(self, crashed: Entry, now: float) -> bool:
         try:
@@ -86,26 +95,34 @@ class Driver:
             return False
         status = self.engine.status()
         log.warning("the last daemon did not stop cleanly: carrying on from bar %s", status.bar)
-        self._herald.tell(lambda observer: observer.resumed(json.dumps(crashed.engine), now))
+        self._herald.tell(lambda observer: observer.resumed(now))
         self._deliver(outputs, None)
         return True
 
     def _deliver(self, outputs: Sequence[Output], sender: Peer | None) -> None:
         """What must never be sent twice is journalled first. Anything else need not wait for that."""
         changed = self.engine.revision != self._journalled_revision
-        if changed and any(_once_only(output) for output in outputs):
-            self.write_journal()
-            changed = False
+        secured = changed and any(map(_once_only, outputs))
+        if secured:
+            self._secure()
         for output in outputs:
             if isinstance(output, MidiOut):
                 self._play(output.data)
             else:
                 self._herald.send(output, sender)
-        if changed:
-            self.write_journal()
-        for output in outputs:
-            if isinstance(output, Message):
-                self._herald.note(output)
+        if changed and not secured:
+            self._secure()
+        self._unlogged += [each for each in outputs if isinstance(each, Message) and each.address in STORY]
+        if (changed or self._unlogged) and not self._paperwork:
+            self._paperwork = asyncio.get_running_loop().call_later(_PAPERWORK_AFTER_S, self._do_paperwork)
+
+    def _do_paperwork(self) -> None:
+        if self._paperwork:
+            self._paperwork.cancel()
+        story, self._unlogged, self._paperwork = self._unlogged, [], None
+        self._journal.flush()
+        for message in story:
+            self._herald.note(message)
 
     def _report(self, what: str, error: Exception) -> None:
         if not self._logged_failure:
@@ -117,11 +134,15 @@ class Driver:
         deadline = self.engine.deadline
         if deadline == self._timer_deadline:
             return
-        self.close()
+        self._cancel_timer()
         self._timer_deadline = deadline
         if deadline is not None and math.isfinite(deadline):
             steps = math.ceil(max(at_least, deadline - self._herald.clock()) / _TIMER_STEP_S)
             self._timer = asyncio.get_running_loop().call_later(steps * _TIMER_STEP_S, self._wake)
+
+    def _cancel_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
 
     def _wake(self) -> None:
         deadline, self._timer_deadline = self._timer_deadline, None

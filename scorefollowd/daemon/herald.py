@@ -12,6 +12,9 @@ from scorefollowd.engine.messages import Message
 from scorefollowd.score.notation import Argument
 
 ERRORS_PER_S, ERROR_BURST = 5, 30
+STORY = ("/sf/cue", "/sf/section", "/sf/state")
+"""What the log tells of a performance."""
+_HOW_TO_START = " (to begin, press Start on the page, or send `start` from the patch or with `scorefollowd send`)"
 _LONGEST_ERROR = 500
 
 log = logging.getLogger(__name__)
@@ -40,7 +43,7 @@ class Herald:
             self.outlets.send(message, sender)
 
     def note(self, message: Message) -> None:
-        """Log it, if it belongs in the story of the performance."""
+        """Log a message of the story."""
         match message.address, message.args:
             case "/sf/cue", (name, _, late):
                 log.info("cue %s%s", name, " (late)" if late else "")
@@ -48,7 +51,7 @@ class Herald:
                 log.info("section %s", name)
             case "/sf/state", (state, piece) if message.args != self._logged_state:
                 self._logged_state = message.args
-                log.info("%s: %s", piece, state)
+                log.info("%s: %s%s", piece, state, _HOW_TO_START if state == "ready" else "")
 
     def announce(self, address: str, *args: Argument, sender: Peer | None = None) -> None:
         message = Message(self.clock(), address, args, reply=sender is not None)

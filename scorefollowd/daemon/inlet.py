@@ -42,7 +42,8 @@ def bind_control(listen: Peer, allow: Sequence[str]) -> socket.socket:
             raise
     except OSError as error:
         advice = (
-            "stop the other daemon or patch that listens there, or choose another port with --listen"
+            f"stop the other daemon or patch that listens there (`lsof -i udp:{listen[1]}` finds it, even if its "
+            "window was closed), or choose another port with --listen"
             if error.errno == errno.EADDRINUSE
             else "give --listen an address of this machine and a port above 1023"
         )

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from scorefollowd.daemon.child import Child
 from scorefollowd.daemon.outlets import Peer
 from scorefollowd.daemon.pipe import Kind
+from scorefollowd.daemon.slate import Slate
 
 VERSION = 1
 MAX_AGE_S = 600
@@ -78,7 +79,9 @@ class Journal:
         """Named after the piece or venue file and the control port, so that daemons can share a directory."""
         stem = _digest(str(file.resolve()))
         self._path = state_dir / f"{stem}-{_digest(listen[0])}-{listen[1]}.journal"
-        self._settings = {"path": str(self._path), "kin": f"{stem}-*.journal"}
+        self._kin = f"{stem}-*.journal"
+        self._slate = Slate.create()
+        self._unsent: tuple[Kind, bytes] | None = None
         self._warn = warn
         self._scribe = Child(self._receive)
         self._found: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
@@ -99,19 +102,38 @@ class Journal:
         return entry
 
     def write(self, entry: Entry) -> None:
-        self._scribe.send(Kind.DATA, entry.encode())
+        """From now on the entry would survive a kill. `flush` has it written to the disk."""
+        self._order(Kind.DATA, entry.encode())
 
     def erase(self) -> None:
-        self._scribe.send(Kind.ERASE)
+        self._order(Kind.ERASE, b"")
+        self.flush()
+
+    def flush(self) -> None:
+        """Waking the scribe takes a fifth of a cue's journey, so this is for after the cue has gone."""
+        if self._unsent:
+            self._scribe.send(*self._unsent)
+            self._unsent = None
 
     async def close(self) -> None:
         self._keeper.cancel()
+        self.flush()
         await self._scribe.stop()
+        if self._slate:
+            self._slate.close()
+            self._slate = None
+
+    def _order(self, kind: Kind, payload: bytes) -> None:
+        self._unsent = kind, payload
+        if not (self._slate and self._slate.write(kind, payload)):
+            self.flush()
 
     async def _keep_scribe(self) -> None:
+        slate = self._slate.descriptor if self._slate else None
+        settings = {"path": str(self._path), "kin": self._kin, "slate": slate}
         while True:
             with suppress(OSError):
-                await self._scribe.start("scribe", self._settings)
+                await self._scribe.start("scribe", settings, () if slate is None else (slate,))
                 await self._scribe.ended.wait()
             self._warn("the journal's process ended; starting another")
             self._scribe.kill()

@@ -16,8 +16,8 @@ class Observer:
     def loaded(self, piece: Piece, engine: "Engine", time: float) -> None:
         """A new engine takes over: at start-up, and on `/sf/load` and `/sf/reload`."""
 
-    def resumed(self, snapshot: str, time: float) -> None:
-        """The engine just loaded was restored from this snapshot, after a crash."""
+    def resumed(self, time: float) -> None:
+        """The engine just loaded has been restored from the journal, after a crash."""
 
     def before(self, given: Input) -> None:
         """The engine is about to get this. Time spent here delays cues."""

@@ -45,7 +45,7 @@ class Programme:
         self._stage = stage
         self._loading: asyncio.Task[None] | None = None
         self._held: deque[tuple[Packet, Peer | None]] = deque()
-        self._shelf = Shelf(loader, herald.warn, lambda: not self._performing)
+        self._shelf = Shelf(loader, herald.warn, self._idle)
 
     async def first(self, crashed: Entry | None, unpacked: Callable[[Piece], None]) -> tuple[Engine, Entry | None]:
         """For the piece that a crashed daemon had, with its entry if the piece is unchanged; or the venue's first."""
@@ -73,6 +73,10 @@ class Programme:
     @property
     def _performing(self) -> bool:
         return self._stage.engine.state not in ("ready", "finished")
+
+    def _idle(self) -> bool:
+        """A piece that is finished may still have actions to send, on time."""
+        return not self._performing and self._stage.engine.deadline is None
 
     def takes(self, packet: Packet, sender: Peer | None) -> bool:
         """Whether the message was dealt with here, or will be when the piece that is loading has come."""

@@ -1,7 +1,7 @@
 """The process that writes the journal.
 
-The daemon puts each entry into the pipe before the cue that it records goes out. That costs microseconds, no disk
-can delay it, and the entry outlives a `kill -9`: this process reads the pipe to its end before it exits.
+The daemon puts each entry on the slate, or else into the pipe, before the cue that it records goes out. No disk can
+delay that, and the entry outlives a `kill -9`: this process reads the pipe to its end, then the slate, before it exits.
 """
 
 import os
@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from scorefollowd.daemon.pipe import Kind, Parent
+from scorefollowd.daemon.slate import Slate
 
 if sys.platform != "win32":
     import fcntl
@@ -73,8 +74,9 @@ class JournalFile:
 class Scribe:
     """Reads on while the disk is slow, keeping only the newest order."""
 
-    def __init__(self, parent: Parent, file: JournalFile) -> None:
+    def __init__(self, parent: Parent, file: JournalFile, slate: Slate | None) -> None:
         self._parent = parent
+        self._slate = slate
         self._file = file
         self._newest: tuple[Kind, bytes] | None = None
         self._ended = False
@@ -97,6 +99,7 @@ class Scribe:
                     self._newest = order
                     self._news.notify()
         with self._news:
+            self._newest = (self._slate and self._slate.read()) or self._newest
             self._ended = True
             self._news.notify()
 
@@ -128,7 +131,8 @@ def main() -> None:
         parent.send(Kind.DATA, file.read())
     except OSError:
         parent.send(Kind.DATA)
-    Scribe(parent, file).run()
+    slate = parent.settings["slate"]
+    Scribe(parent, file, None if slate is None else Slate(slate)).run()
 
 
 if __name__ == "__main__":

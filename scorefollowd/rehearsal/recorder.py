@@ -47,7 +47,7 @@ class Recorder(Observer):
         self._end()
         self._engine = engine
 
-    def resumed(self, snapshot: str, time: float) -> None:
+    def resumed(self, time: float) -> None:
         if self._engine and self._engine.state != "ready":
             self._begin(self._engine, time, self._engine.snapshot(), resumed=True)
 

@@ -2,6 +2,7 @@
 
 import random
 import socket
+import sys
 import threading
 import time
 
@@ -98,6 +99,21 @@ def test_a_stalled_disk_delays_no_cue_and_loses_nothing(tmp_path):
             threading.Timer(1.5, scribe.resume).start()
         daemon.start()
         assert daemon.wait_for("/sf/position").args[0] == 9
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the slate")
+def test_a_scribe_so_far_behind_that_its_pipe_is_full_doubles_no_cue(tmp_path):
+    actions = {0: [{"send": "/much/later", "after": "600s"}] * 1000}
+    with RunningDaemon(write_piece(tmp_path, actions=actions), tmp_path, "--start") as daemon:
+        scribe = daemon.child("scribe")
+        scribe.suspend()
+        try:
+            daemon.play_events(TUNE, range(20))
+            daemon.kill()
+        finally:
+            scribe.resume()
+        daemon.start()
+        assert daemon.wait_for("/sf/position").args[0] == 19
 
 
 def test_what_starts_afresh(tmp_path):

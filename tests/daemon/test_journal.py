@@ -1,10 +1,14 @@
 import asyncio
+import os
+import sys
 import time
 from pathlib import Path
 
 import pytest
 
 from scorefollowd.daemon.journal import MAX_AGE_S, Entry, Journal, decode, default_state_dir
+from scorefollowd.daemon.pipe import Kind
+from scorefollowd.daemon.slate import ROOM_BYTES, Slate
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "version-1.journal"
 
@@ -49,6 +53,36 @@ def test_the_last_entry_is_found_though_it_is_shorter(tmp_path):
     last = entry("b")
     asyncio.run(leave(tmp_path, entry("a" * 500), last))
     assert asyncio.run(leave(tmp_path)) == last
+
+
+def test_an_entry_too_large_for_the_slate_outranks_the_one_on_it(tmp_path):
+    last = entry("b" * ROOM_BYTES)
+    asyncio.run(leave(tmp_path, entry("a"), last))
+    assert asyncio.run(leave(tmp_path)) == last
+
+
+def test_without_a_slate_the_pipe_serves(tmp_path, monkeypatch):
+    monkeypatch.setattr(Slate, "create", lambda: None)
+    asyncio.run(leave(tmp_path, entry("a"), entry("b")))
+    assert asyncio.run(leave(tmp_path)).piece == "b"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the slate")
+def test_a_slate_that_is_blank_or_half_written_holds_nothing():
+    slate = Slate.create()
+    assert slate.read() is None
+    slate.write(Kind.ERASE, b"")
+    assert slate.read() == (Kind.ERASE, b"")
+    slate.write(Kind.DATA, b"old entry")
+    old = os.pread(slate.descriptor, 64, 0)
+    slate.write(Kind.DATA, b"the new entry")
+    new = os.pread(slate.descriptor, 64, 0)
+    found = set()
+    for written in range(len(new)):
+        os.pwrite(slate.descriptor, new[:written] + old[written:], 0)
+        found.add(slate.read())
+    assert found == {(Kind.DATA, b"old entry"), None, (Kind.DATA, b"the new entry")}
+    slate.close()
 
 
 @pytest.mark.parametrize("age", [MAX_AGE_S + 1, -3600])

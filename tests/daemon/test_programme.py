@@ -102,3 +102,24 @@ def test_a_reload_takes_up_new_destinations_and_pieces(tmp_path):
             daemon.send("/sf/reload")
             daemon.send("/sf/load", "song")
             added.wait_for("/sf/state", "ready", "Song")
+
+
+COLLECTIONS = """
+import gc, os, sys
+if "run" in sys.orig_argv:
+    unfreeze = gc.unfreeze
+    gc.unfreeze = lambda: os.write(2, b"a full collection\\n") and unfreeze()
+"""
+
+
+def test_nothing_is_built_or_collected_until_the_last_action_has_gone(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(COLLECTIONS)
+    piece = write_piece(tmp_path, pitches=TUNE[:3], actions={2: [{"send": "/fade", "after": "600s"}]})
+    with RunningDaemon(piece, tmp_path, "--start", env={"PYTHONPATH": str(tmp_path)}) as daemon:
+        daemon.play_events(TUNE, range(3))
+        daemon.wait_for("/sf/state", "finished")
+        for _ in range(2):
+            daemon.wait_for("/sf/heartbeat")
+        assert "a full collection" not in daemon.log
+        daemon.send("/sf/stop")
+        wait_until(lambda: "a full collection" in daemon.log and "press Start" in daemon.log)
