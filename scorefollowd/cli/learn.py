@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from scorefollowd.cli.long_work import check_output, progress_bar, take_names, write_output
+from scorefollowd.cli.long_work import check_output, print_warnings, progress_bar, write_output
 from scorefollowd.daemon.logs import printable
 from scorefollowd.rehearsal.wording import counted, listed
 
@@ -18,23 +18,23 @@ if TYPE_CHECKING:
 
 def learn(
     piece: Annotated[Path, Argument(metavar="PIECE", help="A piece file, or a bare score.")],
-    takes: Annotated[list[Path], Argument(metavar="TAKE...", help="Takes, MIDI files or audio files.")],
+    takes: Annotated[list[Path], Argument(metavar="TAKE...", help="Takes or their folder, MIDI or audio files.")],
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The profile to write.")],
 ) -> None:
     """Learn a player's tempo, fermatas, unreliable notes and sound, as a profile for the piece."""
     from scorefollowd.config.load import load_piece
     from scorefollowd.config.profile import FORMAT
     from scorefollowd.rehearsal.learning import Lesson, learn_from
+    from scorefollowd.rehearsal.selection import select
 
     loaded = load_piece(piece, profile=False)
     check_output(output, "profile", f'"format": "{FORMAT}"')
-    names = take_names(takes)
+    chosen = select(loaded.name, takes)
     with progress_bar() as stages_of:
-        lessons = [Lesson(take, name, stages_of(name)) for take, name in zip(takes, names, strict=True)]
+        lessons = [Lesson(take, name, stages_of(name)) for name, take in chosen.paths.items()]
         profile, unused = learn_from(loaded, lessons)
     written = write_output(output, profile.text(), keep_old=True)
-    for name in unused:
-        print(printable(f"warning: {name} was left out: it does not match the score."))
+    print_warnings([*chosen.warnings, *(f"{name} was left out: it does not match the score." for name in unused)])
     print(*_summary(loaded, profile), written, sep="\n")
     name = json.dumps(Path(os.path.relpath(output, piece.parent)).as_posix(), ensure_ascii=False)
     print(printable(f"To use it, the piece file needs the line  profile: {name}"))

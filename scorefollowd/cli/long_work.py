@@ -1,7 +1,7 @@
-"""What `report`, `learn` and `transcribe` share: a progress bar, and an output file that harms no other."""
+"""What `report`, `learn` and `transcribe` share: a progress bar, warnings, and an output file that harms no other."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,14 +36,9 @@ def progress_bar() -> Iterator[Callable[[str], "Stage"]]:
         yield stages_of
 
 
-def take_names(paths: Sequence[Path]) -> list[str]:
-    """Each file's name, or its path where names are shared. Opens each, so that a bad one is refused at once."""
-    from scorefollowd.rehearsal.performance import open_performance
-
-    for path in paths:
-        open_performance(path)
-    names = [path.absolute().name for path in paths]
-    return [name if names.count(name) == 1 else str(path) for name, path in zip(names, paths, strict=True)]
+def print_warnings(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(printable(f"warning: {warning}"))
 
 
 def check_output(path: Path, kind: str, signature: str | None = None) -> None:

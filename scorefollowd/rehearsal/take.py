@@ -135,8 +135,8 @@ class Take:
             with self._log.open("rb") as log:
                 stored = json.loads(log.readline(_LONGEST_HEADER_BYTES))
         except FileNotFoundError as error:
-            inside = next(self.folder.glob(f"*{SUFFIX}"), None)
-            hint = f". Name the takes inside it, such as {inside}" if inside else ""
+            inside = max(self.folder.glob(f"*{SUFFIX}"), default=None)
+            hint = f". Name one of the takes inside it, such as {inside}" if inside else ""
             raise UserError(f"not a take: there is no {LOG_NAME} in this folder{hint}", self.folder) from error
         except OSError as error:
             raise UserError(f"cannot read the take: {error.strerror}", self._log) from error

@@ -6,6 +6,8 @@ from scorefollowd.config.load import load_piece
 from scorefollowd.engine.messages import PlayedNote
 from scorefollowd.rehearsal.performance import Performance
 from scorefollowd.rehearsal.replay import replay
+from scorefollowd.rehearsal.transcription.figures import tones_of
+from scorefollowd.rehearsal.transcription.text import score_text
 from tests.support.pieces import sent, write_midi
 from tests.support.programme import tune
 from tests.support.rehearsing import cli, write_sound
@@ -133,3 +135,11 @@ def test_refusals(tmp_path, capsys, monkeypatch, flags, cause):
     assert code == 2 and cause in said
     assert sorted(path.name for path in tmp_path.iterdir()) == ["mine.asco", "silence.wav"]
     assert (tmp_path / "mine.asco").read_text() == "NOTE C4 1"
+
+
+def test_notes_that_are_never_ended_give_way_to_the_next():
+    starts = [(0, 60), (0.5, 62), (1, 64), (1.01, 67), (3, 60)]
+    tones = tones_of(PlayedNote(time, pitch, 80) for time, pitch in starts)
+    lines = [line for line in score_text(tones, 60, []).splitlines() if line.startswith(("NOTE", "CHORD"))]
+    assert lines == ["NOTE C4 0.5", "NOTE D4 0.5", "CHORD (E4 G4) 2", "NOTE C4 1"]
+    assert tones_of([]) == []

@@ -49,6 +49,9 @@ _Continues = Callable[[list[Tone], Tone], bool]
 def tones_of(notes: Iterable[PlayedNote]) -> list[Tone]:
     tones: list[Tone] = []
     down: dict[float, int] = {}
+    notes = list(notes)
+    if all(note.velocity for note in notes):
+        return _ended_by_the_next(notes)
     for time, pitch, velocity in notes:
         if (index := down.pop(pitch, None)) is not None:
             tones[index] = tones[index]._replace(end=time)
@@ -56,6 +59,13 @@ def tones_of(notes: Iterable[PlayedNote]) -> list[Tone]:
             down[pitch] = len(tones)
             tones.append(Tone(time, time + UNENDED_NOTE_S, pitch))
     return tones
+
+
+def _ended_by_the_next(notes: Sequence[PlayedNote]) -> list[Tone]:
+    """A pitch tracker in a patch sends only the starts of notes."""
+    chords = list(_struck_together([Tone(time, time + UNENDED_NOTE_S, pitch) for time, pitch, _ in notes]))
+    ends = [*(chord[0].start for chord in chords[1:]), None]
+    return [tone._replace(end=end or tone.end) for chord, end in zip(chords, ends, strict=False) for tone in chord]
 
 
 def with_ornaments(tones: Sequence[Tone]) -> list[Tone]:
