@@ -4,7 +4,7 @@ import asyncio
 import socket
 import time
 from collections import Counter
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -25,6 +25,8 @@ from scorefollowd.daemon.outlets import Peer, family, show
 
 LONGEST_PERFORMANCE_S = 46
 _APPLAUSE_S = 1.0
+_PATIENCE_S = 4.0
+"""For the last cue, from a daemon that a busy machine has held up."""
 _RECORDING_RATE_HZ = 22_050
 
 
@@ -44,6 +46,7 @@ class Recital(asyncio.DatagramProtocol):
         )
         self._bar = self._progress.add_task("waiting for the first note", total=self._rendition.seconds)
         self._input_open = asyncio.Event()
+        self._last_cue_heard = asyncio.Event()
         self._began = 0.0
         self._tempo = 0.0
 
@@ -112,10 +115,14 @@ class Recital(asyncio.DatagramProtocol):
                 await asyncio.sleep(self._began + seconds - time.monotonic())
                 keyboard.sendto(osc.encode("/sf/note", (pitch, velocity)), daemon)
         await asyncio.sleep(self._began + self._rendition.seconds + _APPLAUSE_S - time.monotonic())
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._last_cue_heard.wait(), _PATIENCE_S)
 
     def _show_cue(self, name: str, number: int, late: bool) -> None:
         seconds, cue = time.monotonic() - self._began, self._piece.cues[number - 1]
         self.cues_heard.append(name)
+        if number == len(self._piece.cues):
+            self._last_cue_heard.set()
         bar, _ = self._piece.score.bar_and_beat(cue.quarter)
         distance = round(1000 * (seconds - self._rendition.onsets[cue.event]))
         actions = dict.fromkeys(action.address + " (ramp)" * isinstance(action, Ramp) for action in cue.actions)

@@ -33,6 +33,7 @@ def test_the_cues_reach_the_screen_and_a_patch(tmp_path, capsys, kind):
     piece = write_piece(tmp_path, pitches=TUNE[:5], tempo=140, title="[bold]", instrument="flute", input={"kind": kind})
     with Patch() as patch:
         asyncio.run(Recital(piece, send=(Address("127.0.0.1", patch.port),)).give())
+        patch.wait_for("/sf/cue", "e4")
         assert patch.cues == cues_of(range(5))
     shown = capsys.readouterr().out
     assert shown.startswith("[bold]")

@@ -97,5 +97,13 @@ def test_an_overrun_is_reported_and_a_missing_channel_explained(jack, tmp_path):
         choose(2)
         daemon.send("/sf/reload")
         daemon.wait_for("/sf/input", "ok", "system")
-        jack.stall(0.2)
-        wait_until(lambda: any("overran" in text for (text,) in daemon.patch.of("/sf/error")))
+
+        def reported():
+            """A busy machine can draw a stall out until it counts as the device's going, so it may take another."""
+            daemon.patch.clear()
+            jack.stall(0.2)
+            for _ in range(2):
+                daemon.wait_for("/sf/heartbeat")
+            return any("overran" in text for (text,) in daemon.patch.of("/sf/error"))
+
+        wait_until(reported)

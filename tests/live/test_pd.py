@@ -132,6 +132,7 @@ def test_the_help_patch_plays_the_demo_and_rings_on_its_cues(folder):
 
             click("play")
             pd.expect("cue: list echo 2 0")
-            assert daemon.patch.cues == ["opening", "opening", "echo"]
+            daemon.wait_for("/sf/cue", "echo")
+            assert daemon.patch.cues[:3] == ["opening", "opening", "echo"]
             assert not daemon.patch.of("/sf/error")
             assert not pd.complaints()

@@ -135,6 +135,7 @@ def test_the_help_file_plays_the_demo_and_rings_on_its_cues(folder, tmp_path, sy
         follower = f'ScoreFollow("127.0.0.1", {daemon.port}, {own_port})'
         sclang.run(play.replace("ScoreFollow()", follower).replace("~speed = 1;", "~speed = 1.5;"))
         sclang.expect("cue 2: echo")
+        daemon.wait_for("/sf/cue", "echo")
         assert daemon.patch.cues[:2] == ["opening", "echo"]
 
         sclang.run("""

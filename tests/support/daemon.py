@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,12 +17,16 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 from tests.support.programme import NOTE_S
 
 PATIENCE_S = 30
+_ports = iter(range(10_000 + os.getpid() % 40 * 500, 32_768))
 
 
 def free_port(kind=socket.SOCK_DGRAM):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """Never the same twice, and below those that the system hands out, so that it stays free until it is used."""
+    for port in _ports:
+        with suppress(OSError), socket.socket(socket.AF_INET, kind) as probe:
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise AssertionError("no port is free")
 
 
 def wait_until(condition, timeout=PATIENCE_S):
