@@ -50,8 +50,8 @@ class Herald:
             case "/sf/section", (name,):
                 log.info("section %s", name)
             case "/sf/state", (state, piece) if message.args != self._logged_state:
+                log.info("%s: %s%s", piece, state, _HOW_TO_START if state == "ready" and not self._logged_state else "")
                 self._logged_state = message.args
-                log.info("%s: %s%s", piece, state, _HOW_TO_START if state == "ready" else "")
 
     def announce(self, address: str, *args: Argument, sender: Peer | None = None) -> None:
         message = Message(self.clock(), address, args, reply=sender is not None)

@@ -99,4 +99,6 @@ def whole_number(value: object) -> int | None:
 
 def shown(value: object) -> str:
     """Without the false digits of a 32-bit float."""
-    return f"{value:.5g}" if isinstance(value, float) else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.5g}" if whole_number(value) is None else f"{value:.9g}"

@@ -13,7 +13,7 @@ from scorefollowd.daemon.herald import Herald
 from scorefollowd.daemon.journal import Entry
 from scorefollowd.daemon.loader import Loader
 from scorefollowd.daemon.options import Options
-from scorefollowd.daemon.osc import Packet, whole_number
+from scorefollowd.daemon.osc import Packet, shown
 from scorefollowd.daemon.outlets import Peer
 from scorefollowd.daemon.shelf import Shelf
 from scorefollowd.engine.engine import Engine
@@ -113,14 +113,10 @@ class Programme:
                 raise UserError("takes no arguments")
             return None
         names = self.venue.by_name
-        if len(packet.args) == 1:
-            given = packet.args[0]
-            number = whole_number(given)  # Pd sends the name 01 as the number 1.
-            for name, path in names.items():
-                if isinstance(given, str) and folded(name) == folded(given):
-                    return path
-                if name.isdecimal() and int(name) == number:
-                    return path
+        given = " ".join(map(shown, packet.args))
+        for spelling in (str, folded, _as_pd_sends):
+            if found := [path for name, path in names.items() if spelling(name) == spelling(given)]:
+                return found[0]
         raise UserError(f"give the name of a piece of the venue: {', '.join(names)}")
 
     async def _load(self, path: Path | None, sender: Peer | None) -> None:
@@ -169,6 +165,11 @@ class Programme:
         wanted = {action.to for cue in piece.cues for action in cue.actions if action.to}
         for name in sorted(wanted - set(self.venue.osc.send)):
             log.warning('there is no destination named "%s", so its actions go to all', name)
+
+
+def _as_pd_sends(name: str) -> list[str]:
+    """Word by word, and 01 as the number 1."""
+    return [word.lstrip("0") if word.isdecimal() else folded(word) for word in name.split()]
 
 
 def _fixed_at_start(venue: Venue) -> tuple[object, ...]:

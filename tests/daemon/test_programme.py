@@ -92,6 +92,15 @@ def test_a_loader_that_crashes_is_replaced(daemon):
     daemon.wait_for("/sf/state", "ready", "02")
 
 
+def test_a_name_may_come_as_a_patch_sends_it(tmp_path):
+    asked = {"Song 02": ("song", 2.0), "20260314": (20260314.0,), "1": (1.0,), "01": ("01",), "a b": ("A b",)}
+    venue = write_venue(tmp_path, *(write_piece(tmp_path, name, SONG) for name in sorted(asked)))
+    with RunningDaemon(venue, tmp_path) as daemon:
+        for name, words in asked.items():
+            daemon.send("/sf/load", *words)
+            assert daemon.wait_for("/sf/state").args == ("ready", name)
+
+
 def test_a_reload_takes_up_new_destinations_and_pieces(tmp_path):
     study, broken = write_piece(tmp_path), write_piece(tmp_path, "broken", follower="nobody")
     with Patch() as main, Patch() as added:
