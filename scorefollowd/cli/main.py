@@ -1,5 +1,6 @@
 """The `scorefollowd` command. Each subcommand is the function NAME in the module cli/NAME.py."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ import typer
 from scorefollowd.errors import UserError
 
 COMMANDS = ("demo", "new", "check", "run", "send", "devices", "replay", "report", "learn", "transcribe")
+EXIT_FAILURE = 1
 EXIT_USER_ERROR = 2
 EXIT_BROKEN_PIPE = 141
 
@@ -48,14 +50,19 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     for name in () if first == "--version" else (first,) if first in COMMANDS else COMMANDS:
         command = getattr(import_module(f"scorefollowd.cli.{name}"), name)
         # `send /sf/set gain -3`: a negative number is an argument, not an option.
-        app.command(name, context_settings={"ignore_unknown_options": name == "send"})(command)
+        settings = {"ignore_unknown_options": name == "send"}
+        app.command(name, short_help=command.__doc__, context_settings=settings)(command)
     return app
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments and arguments[0] == "help":
+        arguments = [*arguments[1:2], "--help"]
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Looking for them reads every installed package.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A title may have letters that the terminal lacks.
     try:
         try:
             _application(arguments)(list(arguments), prog_name="scorefollowd")
@@ -64,7 +71,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except UserError as error:
         print(f"scorefollowd: {error}", file=sys.stderr)
         sys.exit(EXIT_USER_ERROR)
-    except BrokenPipeError:
+    except OSError as error:
         # Python flushes once more on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(EXIT_BROKEN_PIPE)
+        if isinstance(error, BrokenPipeError):
+            sys.exit(EXIT_BROKEN_PIPE)
+        print(f"scorefollowd: {error}", file=sys.stderr)
+        sys.exit(EXIT_FAILURE)

@@ -26,9 +26,10 @@ def send(
 ) -> None:
     """Send one control message to a running daemon, and print its reply."""
     daemon = host_and_port(to, "--to")
-    address = address if address.startswith("/") else f"/sf/{address}"
+    address, *quoted_with_it = address.split() or [address]
+    address = address if address.startswith("/") else f"/sf/{address.lower().removeprefix('sf/')}"
     try:
-        message = osc.encode(address, [osc_argument(arg, quoted=False) for arg in args or ()])
+        message = osc.encode(address, [osc_argument(arg, quoted=False) for arg in (*quoted_with_it, *(args or ()))])
     except ValueError as error:
         raise UserError(str(error)) from None
     try:
@@ -42,7 +43,7 @@ def send(
         raise UserError(f"cannot send to {show(daemon)}: {error.strerror}") from None
     if "/sf/error" in replies:
         raise UserError(printable(str(replies["/sf/error"][0])))
-    for answer, values in replies.items():
+    for answer, values in sorted(replies.items(), key=lambda reply: reply[0] != "/sf/state"):
         print(printable(" ".join([answer, *map(osc.shown, values)])))
 
 

@@ -1,6 +1,10 @@
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
+
+import pytest
 
 from scorefollowd.cli.main import COMMANDS
 from scorefollowd.resources import bundled
@@ -17,8 +21,13 @@ finally:
 
 
 def test_help_lists_every_command():
-    listed = [line.split()[0] for line in command("--help").stdout.split("Commands:")[1].strip().splitlines()]
-    assert listed == list(COMMANDS)
+    listing = command("--help").stdout.split("Commands:")[1]
+    assert re.findall(r"^  (\w+)", listing, re.M) == list(COMMANDS)
+    assert "..." not in listing
+
+
+def test_help_is_also_a_word():
+    assert "--monitor" in command("help", "run").stdout
 
 
 def test_version():
@@ -39,3 +48,17 @@ def test_a_reader_that_has_gone_causes_no_traceback():
     os.close(writing)
     assert done.returncode
     assert not done.stderr
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_disk_causes_no_traceback():
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run([sys.executable, "-m", "scorefollowd", "--version"], stdout=full, stderr=subprocess.PIPE)
+    assert done.returncode == 1
+    assert done.stderr.startswith(b"scorefollowd: ") and len(done.stderr.splitlines()) == 1
+
+
+def test_letters_that_the_terminal_lacks_are_spelt_out(tmp_path):
+    done = command("new", tmp_path / "Dvořák", env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert done.returncode == 0
+    assert r"Dvo\u0159" in done.stdout

@@ -9,7 +9,7 @@ from tests.support.programme import command, write_piece, write_venue
 def test_replies_are_printed_and_refusals_are_errors(tmp_path, capsys):
     venue = write_venue(tmp_path, write_piece(tmp_path), write_piece(tmp_path, "song"))
     with RunningDaemon(venue, tmp_path) as daemon:
-        for address, *args in [("/sf/load", "song"), ("start",), ("/sf/goto", "bar", "3", "2"), ("/sf/mute", "1")]:
+        for address, *args in [("/sf/load", "song"), ("Start",), ("sf/mute", "1"), ("goto bar 3", "2")]:
             capsys.readouterr()
             send(address, args, str(daemon.port))
         state, position, _ = capsys.readouterr().out.splitlines()
