@@ -54,7 +54,8 @@ class Bands:
         power = np.square(np.abs(np.concatenate(spectra, axis=-1)), dtype=np.float64)
         total = power.cumsum(axis=-1).take(self._below, axis=-1)
         total += self._fraction * power[..., 1:].take(self._below, axis=-1)
-        return np.sqrt(np.abs(total[..., 1, :, :] - total[..., 0, :, :]), dtype=np.float32)
+        amplitudes: Array = np.sqrt(np.abs(total[..., 1, :, :] - total[..., 0, :, :]), dtype=np.float32)
+        return amplitudes
 
 
 class Compressor:
@@ -76,7 +77,8 @@ class Compressor:
         layers[4] = self._recent[-_LAG_FRAMES[1]][1]
         layers[5] += (bands[2] - layers[5]) * (FRAME_S / _MEAN_S)
         self._recent = [*self._recent[1:], bands]
-        return np.log1p(layers * (_RANGE / self._level), dtype=np.float32)
+        compressed: Array = np.log1p(layers * (_RANGE / self._level), dtype=np.float32)
+        return compressed
 
 
 class Recent:

@@ -27,6 +27,9 @@ ROWS = 13
 
 MOST_HYPOTHESES = 128
 NEGLIGIBLE = 1e-14
+JITTER_S = 0.02
+OVERDUE_SPREADS, OVERDUE_RATE = 2.0, 0.04
+"""While there is sound, a step this overdue ends at no less than this rate in a frame. Only silence lasts for ever."""
 FERMATA_STRETCH = 1.6
 FERMATA_SPREAD = 0.5
 OUTLIER_SPREADS = 3.0
@@ -50,7 +53,7 @@ class Beam:
         self._steps = steps
         self._hazard = _hazard(style.freedom)
         self._written = np.log(steps.seconds * np.where(steps.fermata, FERMATA_STRETCH, 1) / FRAME_S)
-        self._variance = style.rubato**2 + (style.jitter_s / steps.seconds) ** 2 + steps.fermata * FERMATA_SPREAD**2
+        self._variance = style.rubato**2 + (JITTER_S / steps.seconds) ** 2 + steps.fermata * FERMATA_SPREAD**2
         self._drift = style.drift**2 * np.minimum(steps.seconds, LONGEST_DRIFT_S)
         self.open = np.array([float(bool(following)) for following in steps.onward])
         """1 for each step that may be left now."""
@@ -60,9 +63,9 @@ class Beam:
         self.table: Table = np.zeros((ROWS, 0))
         self.groups = Groups(*np.zeros((3, 0), np.intp))
 
-    def advance(self, frame: int, entrants: Table) -> None:
+    def advance(self, frame: int, entrants: Table, *, sounding: bool = False) -> None:
         """Let each hypothesis stay or go on, add the entrants, and keep the likeliest."""
-        born = np.concatenate((self._leave(frame), entrants), axis=1) if self.table.size else entrants
+        born = np.concatenate((self._leave(frame, sounding), entrants), axis=1) if self.table.size else entrants
         steps = born[STEP].astype(np.intp)
         variance = self._variance[steps] + born[PACE_DOUBT]
         born[DUE] = self._written[steps] + born[PACE]
@@ -81,14 +84,17 @@ class Beam:
         rate: Table = np.interp(late * table[SHARPNESS], _SPREADS, self._hazard) * table[SHARPNESS] / age
         return rate
 
-    def _leave(self, frame: int) -> Table:
+    def _leave(self, frame: int, sounding: bool) -> Table:
         """All that leave one step in one frame become one hypothesis for each way on."""
         table, (steps, starts, group) = self.table, self.groups
         age = np.maximum(frame - table[ONSET], 1)
         late = np.log(age) - table[DUE]
-        leaving = table[WEIGHT] * -np.expm1(self._leaving_rate(table, age, late) * -self.open[steps][group])
+        spreads, rate = late * table[SHARPNESS], self._leaving_rate(table, age, late)
+        if sounding:
+            np.maximum(rate, OVERDUE_RATE, out=rate, where=spreads > OVERDUE_SPREADS)
+        leaving = table[WEIGHT] * -np.expm1(rate * -self.open[steps][group])
         table[WEIGHT] -= leaving
-        gain = table[GAIN] / (1 + np.square(np.square(late * table[SHARPNESS] / OUTLIER_SPREADS)))
+        gain = table[GAIN] / (1 + np.square(np.square(spreads / OUTLIER_SPREADS)))
         after = table.copy()
         after[WEIGHT] = 1
         after[PACE] += gain * late
@@ -124,4 +130,5 @@ def _hazard(freedom: float) -> Table:
     usual = np.exp(-late * late / 2) / np.sqrt(2 * np.pi)
     free = (1 + (late / OUTLIER_SPREADS) ** 2) ** -1.5 / (2 * OUTLIER_SPREADS)
     density = (1 - freedom) * usual + freedom * free
-    return np.interp(_SPREADS, late, density / (density[::-1].cumsum()[::-1] * (late[1] - late[0])))
+    survival = density[::-1].cumsum()[::-1] * (late[1] - late[0])
+    return np.asarray(np.interp(_SPREADS, late, density / survival))

@@ -13,7 +13,6 @@ from scorefollowd.followers.auto.audio.beam import KEY, ONSET, RUN, SUNG, SUNG_D
 from scorefollowd.followers.auto.audio.evidence import Evidence, Fit, stages_of
 from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.followers.auto.audio.styles import SINGING, Style
-from scorefollowd.followers.auto.audio.templates import ornament_pitches
 from scorefollowd.hearing.ear import Heard
 from scorefollowd.hearing.network import OFF, PITCHES
 from scorefollowd.hearing.spectrum import LOWEST_PITCH
@@ -25,8 +24,7 @@ _PITCHES = np.arange(LOWEST_PITCH, LOWEST_PITCH + PITCHES, dtype=np.float32)
 class Contour(Evidence):
     def __init__(self, steps: Steps, style: Style) -> None:
         super().__init__(style)
-        tops = [max(group[-1].notes, key=lambda note: note.pitch) for group in steps.groups]
-        spans = np.array([(min(pitches), max(pitches)) for pitches in map(ornament_pitches, tops)], float)
+        spans = steps.top_spans
         self._pitch = spans.mean(axis=1)
         self._variance = SINGING.wobble**2 + np.square(spans[:, 1] - self._pitch)
         self._ornamented = spans[:, 1] > spans[:, 0]
@@ -88,4 +86,4 @@ def _strongest_pitch(heard: Heard) -> tuple[float, float]:
 
 
 def _within_octave(semitones: NDArray[np.floating]) -> NDArray[np.floating]:
-    return (semitones + 6) % 12 - 6
+    return np.asarray((semitones + 6) % 12 - 6)

@@ -15,12 +15,12 @@ from scorefollowd.followers.auto.audio.entrances import Entrances
 from scorefollowd.followers.auto.audio.scout import Scout
 from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.followers.auto.audio.styles import Style
-from scorefollowd.followers.auto.audio.templates import ATTACKS, build_templates
+from scorefollowd.followers.auto.audio.templates import ATTACKS
 from scorefollowd.hearing.ear import Heard
 from scorefollowd.hearing.network import OFF, PITCHES
 from scorefollowd.hearing.spectrum import FRAME_S, Array
 
-STRAY_CHANCE, OPEN_STRAY_CHANCE, STOPPED_STRAY_CHANCE = 2e-6, 1e-3, 2e-4
+STRAY_CHANCE, OPEN_STRAY_CHANCE, STOPPED_STRAY_CHANCE = 2e-6, 3e-5, 5e-4
 """That the player leaves the written path in a frame: in linear form, in open form, and after a stop."""
 STOP_FRAMES = 15
 AUDIBLE_CHANCE = 0.1
@@ -29,7 +29,7 @@ WAIT_CHANCE = 0.25
 PASSAGE_STEPS = 6
 """Hypotheses this near each other are one reading of the music."""
 SAME_PLACE_S = 0.25
-SURE_SHARE = 0.9
+SURE_SHARE = 0.85
 BLIND_CHANCE = 0.97
 """How likely a step must be to count as heard with no hint of its attack."""
 SEEDS, SEED_LEAD = 48, 1.5
@@ -52,10 +52,10 @@ class Belief(NamedTuple):
 
 
 class Decoder:
-    def __init__(self, steps: Steps, piece: Piece, style: Style) -> None:
+    def __init__(self, steps: Steps, templates: Array, piece: Piece, style: Style) -> None:
         self._steps, self._style = steps, style
         self._stray_chance = OPEN_STRAY_CHANCE if piece.open_form else STRAY_CHANCE
-        self._templates = build_templates(steps, piece.spectra)
+        self._templates = templates
         self._beam = Beam(steps, style)
         self._evidence = Contour(steps, style) if piece.instrument.family == "voice" else Chords(self._templates, style)
         self._scout = Scout(steps, self._templates[:, ATTACKS], open_form=piece.open_form)
@@ -103,7 +103,9 @@ class Decoder:
         stray = self._stray_chance + STOPPED_STRAY_CHANCE * (self.silent_frames > STOP_FRAMES)
         self._outside += (1 - self._outside) * stray
         beam = self._beam
-        beam.advance(self._frame, self._entrances.hypotheses(self._frame, self._outside))
+        beam.advance(
+            self._frame, self._entrances.hypotheses(self._frame, self._outside), sounding=not self.silent_frames
+        )
         fits, attacks = self._evidence.weigh(heard, beam, self._frame, self._entrances.key)
         self._scout.hear(attacks, self._entrances.place)
         self._attacks = attacks

@@ -31,8 +31,8 @@ WARY_ODDS = 1e-5
 """Scales the odds of an awaited step when other music comes first."""
 LATE_START_ODDS, LATE_START_STEPS = 0.05, 3
 """For each opening step that goes unheard."""
-STRAY_START_ODDS, STRAY_START_ATTACKS = 1e-3, 4
-"""Of starting far from the awaited step, which is not weighed before so many attacks."""
+STRAY_START_ODDS, STRAY_START_ATTACKS = 1e-3, 12
+"""Of starting far from the awaited step. In linear form no leap is weighed before so many attacks."""
 CLEAR_ENTRY_ODDS = 2.0
 """After silence, that a perfectly clear attack of the awaited note is the player coming in."""
 EXPECTANT_FRAMES = 50
@@ -103,13 +103,10 @@ class Entrances:
         self._proposed = None
 
     def _leaps(self) -> list[tuple[int, float]]:
-        waiting = not self._begun and (self._wary or not self._open_form)
-        if (
-            not self.leaps
-            or (self._wary and not self._open_form)
-            or (waiting and self._scout.attacks_heard <= STRAY_START_ATTACKS)
-        ):
+        too_soon = self._wary or self._scout.attacks_heard <= STRAY_START_ATTACKS
+        if not self.leaps or (too_soon and not self._open_form):
             return []
+        waiting = not self._begun and not self._open_form
         leaps = list(zip(self._scout.steps.tolist(), self._scout.odds.tolist(), strict=True))
         leaps += [(self._origin, RESTART_ODDS)] * self._begun
         scale = self._style.leap_odds * (WARY_ODDS if self._wary else STRAY_START_ODDS if waiting else 1)

@@ -35,4 +35,5 @@ class Evidence(ABC):
 
 def stages_of(beam: Beam, frame: int) -> Indexes:
     """For each hypothesis: 0 if its notes should be fresh, 1 if young, 2 if older."""
-    return _STAGE_BY_AGE.take((frame - beam.table[ONSET]).astype(np.intp), mode="clip")
+    stages: Indexes = _STAGE_BY_AGE.take((frame - beam.table[ONSET]).astype(np.intp), mode="clip")
+    return stages

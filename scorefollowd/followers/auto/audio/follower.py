@@ -7,6 +7,7 @@ from scorefollowd.config.piece import Piece
 from scorefollowd.followers.auto.audio.decoder import SURE_SHARE, Belief, Decoder
 from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.followers.auto.audio.styles import STYLES, adjusted
+from scorefollowd.followers.auto.audio.templates import build_templates
 from scorefollowd.followers.auto.settings import AutoSettings
 from scorefollowd.followers.protocol import Follower, Move, Report, Settings
 from scorefollowd.hearing.ear import Ear
@@ -19,8 +20,8 @@ NEAR_STEPS = 8
 WAVER_STEPS = 4
 """Back by no more than this, the follower waits for the player to catch up."""
 FAR_STEPS = 24
-ONWARD_SHARE, FIRST_SHARE = 0.5, 0.8
-"""How likely the passage must be: to go on in it, and to begin it. A leap needs `SURE_SHARE`."""
+ONWARD_SHARE, RETURN_SHARE, FIRST_SHARE = 0.5, 0.6, 0.8
+"""How likely the passage must be: to go on in it, to come back to it, and to begin it. A leap needs `SURE_SHARE`."""
 LEAP_RUN, WARY_RUN = 1.0, 3.0
 """How many more steps must fit after the first, in a leap in linear form and after a free section."""
 LOST_SHARE, LOST_AFTER_S = 0.5, 1.5
@@ -39,8 +40,9 @@ class AudioFollower(Follower):
         super().__init__(score, piece, settings)
         style = STYLES[piece.instrument.family]
         self._ear = Ear(piece.tuning, retunes=piece.instrument.family != "voice")
-        self._steps = Steps(score, style.again_odds)
-        self._decoder = Decoder(self._steps, piece, style)
+        self._steps = score.table(Steps, style.again_odds)
+        templates = score.table(build_templates, self._steps, tuple(piece.spectra.items()))
+        self._decoder = Decoder(self._steps, templates, piece, style)
         self._last: Report | None = None
         self._time: float | None = None
         self.configure(settings)
@@ -50,8 +52,8 @@ class AudioFollower(Follower):
         assert isinstance(settings, AutoSettings)
         self._decoder.restyle(adjusted(STYLES[self.piece.instrument.family], settings), leaps=settings.leaps)
 
-    def expect(self, event: int, time: float, tempo: float | None = None, *, wary: bool = False) -> None:
-        self._await([event], tempo, wary=wary)
+    def expect(self, event: int, time: float, tempo: float | None = None) -> None:
+        self._await([event], tempo, wary=False)
 
     def expect_any(self, events: Sequence[int], time: float, tempo: float) -> None:
         self._await(events, tempo, wary=True)
@@ -125,7 +127,9 @@ class AudioFollower(Follower):
             return None
         if 0 < ahead <= NEAR_STEPS or (self._last and self._steps.reaches(self._firm, belief.step, NEAR_STEPS)):
             return Move.ONWARD if belief.share > (ONWARD_SHARE if self._last else FIRST_SHARE) else None
-        if belief.share <= SURE_SHARE or (self._last and 0 < -ahead <= WAVER_STEPS):
+        if belief.share <= (SURE_SHARE if belief.leapt or not self._last else RETURN_SHARE) or (
+            self._last and 0 < -ahead <= WAVER_STEPS
+        ):
             return None
         if ahead <= 0:
             # Only a player who was surely further on has gone back.

@@ -1,6 +1,7 @@
 """The score as steps that an ear can tell apart: events closer together than that are one step."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +40,12 @@ class Steps:
 
     def __len__(self) -> int:
         return len(self.events)
+
+    @cached_property
+    def top_spans(self) -> NDArray[np.float64]:
+        """The lowest and highest pitch of each step's top note, which differ in an ornament."""
+        tops = (max(group[-1].notes, key=lambda note: note.pitch) for group in self.groups)
+        return np.array([(min(each), max(each)) for each in ((top.pitch, *top.auxiliary) for top in tops)], float)
 
     def reaches(self, start: int, goal: int, most: int) -> bool:
         """Whether `goal` is at most so many steps on from `start`."""

@@ -16,20 +16,13 @@ class Style(NamedTuple):
     sound_weight: float
     attack_even: float
     attack_floor: float
-    sound_even: float
     sound_floor: float
-    any_weight: float
-    """Of an attack at any pitch."""
     blur: float
     """How far a fresh note passes for a young one, and the reverse."""
-    octave: float
-    """How far a note passes for its octave."""
     stray_attack: float
-    stray_sound: float
-    """The share of the best possible fit that music outside the score is granted."""
+    """The share of an attack's best possible fit that music outside the score is granted."""
     rubato: float
     """The spread of a step's log length."""
-    jitter_s: float
     drift: float
     """The spread of the log tempo's change in a second."""
     freedom: float
@@ -38,14 +31,25 @@ class Style(NamedTuple):
     """How likely a step must be to count as reached."""
     lead_frames: float
     """How far ahead the tempo may foresee a step, to make up for the time that hearing takes."""
-    hint: float
-    """The faintest chance of its attack on which a foreseen step counts."""
     entry_odds: float
     """In each frame, that a player outside the score enters at the awaited step."""
     leap_odds: float
     """The same, for the steps that the scout proposes."""
+
+    # For instruments only.
+    sound_even: float = 0.0
+    stray_sound: float = 0.0
+    any_weight: float = 0.0
+    """Of an attack at any pitch."""
+    octave: float = 0.0
+    """How far a note passes for its octave."""
+    hint: float = 0.0
+    """The faintest chance of its attack on which a foreseen step counts."""
+
+    # For the voice only.
     again_odds: float = 0.0
-    interval: float = 0.6
+    """That a note is sung once more than written."""
+    interval: float = 0.0
     """Semitones: the spread of a sung interval."""
 
 
@@ -67,141 +71,123 @@ class Singing(NamedTuple):
 
 STYLES: dict[Family, Style] = {
     "struck": Style(
-        fresh_weight=0.8,
-        young_weight=0.3,
-        sound_weight=0.1,
-        attack_even=0.025,
-        attack_floor=0.01,
+        fresh_weight=0.66,
+        young_weight=0.41,
+        sound_weight=0.18,
+        attack_even=0.031,
+        attack_floor=0.011,
         sound_even=0.1,
         sound_floor=0.03,
-        any_weight=0,
+        any_weight=0.071,
         blur=0.3,
-        octave=0,
-        stray_attack=0.35,
-        stray_sound=0.2,
-        rubato=0.15,
-        jitter_s=0.02,
-        drift=0.05,
-        freedom=0.1,
-        commit=0.5,
-        lead_frames=1,
+        octave=0.067,
+        stray_attack=0.27,
+        stray_sound=0.41,
+        rubato=0.14,
+        drift=0.092,
+        freedom=0.054,
+        commit=0.47,
+        lead_frames=1.2,
         hint=0.03,
         entry_odds=0.003,
-        leap_odds=0.05,
-        again_odds=0,
-        interval=0.9,
+        leap_odds=0.022,
     ),
     "sustained": Style(
-        fresh_weight=0.47,
-        young_weight=0.3,
-        sound_weight=0.1,
-        attack_even=0.025,
-        attack_floor=0.017,
-        sound_even=0.08,
-        sound_floor=0.018,
-        any_weight=0.4,
-        blur=0.51,
-        octave=0.49,
-        stray_attack=0.35,
-        stray_sound=0.2,
-        rubato=0.2,
-        jitter_s=0.02,
-        drift=0.03,
-        freedom=0.04,
-        commit=0.5,
-        lead_frames=1.7,
-        hint=0.03,
-        entry_odds=0.02,
-        leap_odds=0.01,
-        again_odds=0,
-        interval=0.9,
+        fresh_weight=0.32,
+        young_weight=0.2,
+        sound_weight=0.17,
+        attack_even=0.018,
+        attack_floor=0.018,
+        sound_even=0.035,
+        sound_floor=0.0093,
+        any_weight=0.8,
+        blur=0.55,
+        octave=0.22,
+        stray_attack=0.18,
+        stray_sound=0.35,
+        rubato=0.15,
+        drift=0.04,
+        freedom=0.051,
+        commit=0.58,
+        lead_frames=1.4,
+        hint=0.02,
+        entry_odds=0.057,
+        leap_odds=0.0093,
     ),
     "ensemble": Style(
-        fresh_weight=0.47,
-        young_weight=0.3,
-        sound_weight=0.3,
-        attack_even=0.025,
-        attack_floor=0.049,
-        sound_even=0.059,
-        sound_floor=0.051,
-        any_weight=0.1,
-        blur=0.3,
-        octave=0,
-        stray_attack=0.35,
-        stray_sound=0.2,
-        rubato=0.15,
-        jitter_s=0.02,
-        drift=0.03,
-        freedom=0.1,
-        commit=0.5,
-        lead_frames=1.7,
-        hint=0.03,
-        entry_odds=0.003,
-        leap_odds=0.05,
-        again_odds=0,
-        interval=0.9,
+        fresh_weight=0.52,
+        young_weight=0.98,
+        sound_weight=0.5,
+        attack_even=0.042,
+        attack_floor=0.088,
+        sound_even=0.092,
+        sound_floor=0.033,
+        any_weight=0.38,
+        blur=1,
+        octave=0.047,
+        stray_attack=0.16,
+        stray_sound=0.27,
+        rubato=0.11,
+        drift=0.035,
+        freedom=0.2,
+        commit=0.51,
+        lead_frames=0.74,
+        hint=0.02,
+        entry_odds=0.0013,
+        leap_odds=0.041,
     ),
     "orchestra": Style(
-        fresh_weight=0.47,
-        young_weight=0.51,
-        sound_weight=0.3,
-        attack_even=0.024,
-        attack_floor=0.029,
-        sound_even=0.037,
-        sound_floor=0.051,
+        fresh_weight=0.8,
+        young_weight=0.55,
+        sound_weight=0.46,
+        attack_even=0.031,
+        attack_floor=0.043,
+        sound_even=0.14,
+        sound_floor=0.11,
         any_weight=0.1,
-        blur=0.3,
-        octave=0.1,
-        stray_attack=0.35,
-        stray_sound=0.2,
-        rubato=0.1,
-        jitter_s=0.02,
-        drift=0.05,
-        freedom=0.1,
-        commit=0.3,
-        lead_frames=0,
+        blur=0.29,
+        octave=0.069,
+        stray_attack=0.24,
+        stray_sound=0.3,
+        rubato=0.09,
+        drift=0.084,
+        freedom=0.05,
+        commit=0.42,
+        lead_frames=0.73,
         hint=0.015,
-        entry_odds=0.015,
-        leap_odds=0.05,
-        again_odds=0,
-        interval=0.9,
+        entry_odds=0.027,
+        leap_odds=0.0001,
     ),
     "voice": Style(
-        fresh_weight=0.49,
-        young_weight=0.23,
-        sound_weight=1.1,
-        attack_even=0.057,
-        attack_floor=0.009,
-        sound_even=0.18,
+        fresh_weight=0.7,
+        young_weight=0.35,
+        sound_weight=1.4,
+        attack_even=0.18,
+        attack_floor=0.014,
         sound_floor=0.03,
-        any_weight=0,
-        blur=0.19,
-        octave=0,
-        stray_attack=0.18,
-        stray_sound=0.2,
-        rubato=0.12,
-        jitter_s=0.02,
-        drift=0.053,
-        freedom=0.057,
-        commit=0.65,
-        lead_frames=1.1,
-        hint=0,
-        entry_odds=0.029,
-        leap_odds=0.0053,
+        blur=0.34,
+        stray_attack=0.32,
+        rubato=0.14,
+        drift=0.04,
+        freedom=0.066,
+        commit=0.42,
+        lead_frames=0.81,
+        entry_odds=0.001,
+        leap_odds=0.0085,
         again_odds=0.005,
-        interval=0.58,
+        interval=0.4,
     ),
 }
 SINGING = Singing(
-    pitch_weight=0.35,
-    pitch_floor=0.19,
-    stray_pitch=0.2,
-    wobble=0.25,
-    scoop=3.2,
-    settling=0.23,
-    sag=0.046,
-    key_gain=0.56,
-    first_key=2.1,
+    pitch_weight=0.16,
+    pitch_floor=0.18,
+    stray_pitch=0.13,
+    wobble=0.28,
+    scoop=1,
+    settling=0.25,
+    sag=0.077,
+    key_gain=0.57,
+    first_key=1.8,
 )
 
 _FLOOR_SCALES = {"few": 0.5, "some": 1.0, "many": 2.0}

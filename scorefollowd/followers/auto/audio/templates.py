@@ -1,6 +1,6 @@
 """What each step should sound like, as a weight for each pitch."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import floor
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.hearing.network import PITCHES
 from scorefollowd.hearing.spectrum import LOWEST_PITCH, Array
+from scorefollowd.score.model import Score
 from scorefollowd.score.notation import Note
 
 ATTACKS, SOUNDS, ORNAMENTS = range(3)
@@ -15,7 +16,7 @@ LEARNT_SHARE = 0.25
 """How far a rehearsal's spectra replace the written notes."""
 
 
-def build_templates(steps: Steps, spectra: Mapping[int, Sequence[float]]) -> Array:
+def build_templates(_score: Score, steps: Steps, spectra: Iterable[tuple[int, Sequence[float]]]) -> Array:
     """By step, kind and pitch. A score without ornaments has no such kind."""
     rows, kinds, pitches, weights = np.array(list(_entries(steps))).T
     templates = np.zeros((len(steps), int(kinds.max()) + 1, PITCHES), np.float32)
@@ -23,7 +24,7 @@ def build_templates(steps: Steps, spectra: Mapping[int, Sequence[float]]) -> Arr
     for column, share in ((below, 1 - fraction), (below + 1, fraction)):
         where = (rows.astype(int), kinds.astype(int), column.clip(0, PITCHES - 1).astype(int))
         np.maximum.at(templates, where, (weights * share).astype(np.float32))
-    for event, spectrum in spectra.items():
+    for event, spectrum in spectra:
         if event in steps.of_event and len(spectrum) == ORNAMENTS * PITCHES:
             written = templates[steps.of_event[event], :ORNAMENTS]
             written += LEARNT_SHARE * (np.reshape(spectrum, written.shape).clip(0, 1) - written)
@@ -40,10 +41,10 @@ def _entries(steps: Steps) -> Iterator[tuple[int, int, float, float]]:
                 yield step, ATTACKS, note.pitch, note.weight
                 yield step, SOUNDS, note.pitch, note.weight
                 if note.ornament and note.ornament != "arpeggio":
-                    yield from ((step, ORNAMENTS, pitch, 1.0) for pitch in ornament_pitches(note))
+                    yield from ((step, ORNAMENTS, pitch, 1.0) for pitch in _ornament_pitches(note))
 
 
-def ornament_pitches(note: Note) -> Sequence[float]:
+def _ornament_pitches(note: Note) -> Sequence[float]:
     if note.ornament == "glissando" and note.auxiliary:
         low, high = sorted((note.pitch, note.auxiliary[-1]))
         return range(floor(low), floor(high) + 1)

@@ -127,8 +127,8 @@ def test_a_profile_teaches_it_what_really_sounds_in_each_event():
     sound, onsets = played([[pitch, pitch - 17] for pitch in AIR[:8]])
     events = [(hop, int(np.searchsorted(onsets, time)) - 1) for hop, time in hops(sound)]
     spectra = learn_spectra(((hop, event if event >= 0 else None) for hop, event in events), 440.0)
-    steps = Steps(piece_of().score, 0)
-    written, learnt = (build_templates(steps, each)[:8, SOUNDS] for each in ({}, spectra))
+    score = piece_of().score
+    written, learnt = (build_templates(score, Steps(score, 0), each.items())[:8, SOUNDS] for each in ({}, spectra))
     unwritten = (np.arange(8), np.array(AIR[:8]) - 17 - LOWEST_PITCH)
     assert (written[unwritten] == 0).all()
     assert (learnt[unwritten] > 0.1).all()
