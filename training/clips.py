@@ -137,9 +137,9 @@ def labels(tones: list[Tone]) -> dict[str, np.ndarray]:
 
 def features(sound: np.ndarray) -> np.ndarray:
     padded = np.pad(sound, (LONGEST_WINDOW - FRAME_SAMPLES, 0))
-    windows, bands, compress = sliding_window_view(padded, LONGEST_WINDOW)[::FRAME_SAMPLES], Bands(), Compressor()
+    bands, compress = Bands(), Compressor()
     return np.array(
-        [compress(frame) for first in range(0, len(windows), 25) for frame in bands(windows[first : first + 25])]
+        [compress(bands(window)) for window in sliding_window_view(padded, LONGEST_WINDOW)[::FRAME_SAMPLES]]
     )
 
 

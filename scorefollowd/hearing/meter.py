@@ -27,7 +27,7 @@ DEAD = "the audio input is dead silent: check the cable, the channel, phantom po
 
 _FRAME = 1024
 _LONGEST_PERIOD = _FRAME // 2
-_FINER = 4
+_FINER = 3
 """Lags a sample: the top octaves' periods are only a few samples long."""
 _LAGS = np.arange(_LONGEST_PERIOD * _FINER) / _FINER
 _WHOLE_LAGS = np.arange(_FRAME + 1.0)

@@ -16,7 +16,8 @@ _KAISER_BETA = 7.0
 _PASSBAND = 0.92
 _MOST_PHASES = 640
 _FULL_SCALE = 2**23
-_LONGEST_BLOCK = 8192
+_LONGEST_BLOCK = 1024
+"""Longer blocks are cut up, to stay in the processor's cache."""
 
 
 class Resampler:

@@ -31,30 +31,38 @@ Array = NDArray[np.float32]
 
 
 class Bands:
-    """The amplitude in each band, for audio whose last axis is the newest `LONGEST_WINDOW` samples."""
+    """The amplitude in each band of each window, from the newest `LONGEST_WINDOW` samples."""
 
     def __init__(self, cents: float = 0.0) -> None:
-        self._windows = [(_lopsided(length, fall), size) for length, fall, size in _WINDOWS]
+        bins = [size // 2 + 1 for _, _, size in _WINDOWS]
+        self._spectra = np.zeros(sum(bins), np.complex128)
+        self._windows = [(_lopsided(length, fall), np.zeros(size)) for length, fall, size in _WINDOWS]
+        self._each_spectrum = np.split(self._spectra, np.cumsum(bins[:-1]))
         self.tune(cents)
 
     def tune(self, cents: float) -> None:
         pitches = LOWEST_PITCH + (np.arange(BANDS) - 2) / BANDS_PER_SEMITONE + cents / 100
         hertz = 440 * 2 ** ((pitches - 69) / 12)
         edges, start = [], 0
-        for _, size in self._windows:
+        for _, _, size in _WINDOWS:
             centre = hertz * size / RATE_HZ + 0.5
             half = np.maximum(0.5, centre * (2 ** (0.5 / (12 * BANDS_PER_SEMITONE)) - 1))
             edges.append(start + np.clip([centre - half, centre + half], 1, size // 2))
             start += size // 2 + 1
-        below, fraction = np.divmod(np.stack(edges, axis=1) - 1, 1)
-        self._below, self._fraction = below.astype(np.intp), fraction
+        bins, (self._cut_share, self._last_share) = np.divmod(np.stack(edges, axis=1), 1)
+        self._first, self._last = bins.astype(np.intp)
+        self._spans = np.stack((self._first, self._last), axis=-1).ravel()
 
     def __call__(self, audio: Samples) -> Array:
-        spectra = [np.fft.rfft(audio[..., -len(window) :] * window, size) for window, size in self._windows]
-        power = np.square(np.abs(np.concatenate(spectra, axis=-1)), dtype=np.float64)
-        total = power.cumsum(axis=-1).take(self._below, axis=-1)
-        total += self._fraction * power[..., 1:].take(self._below, axis=-1)
-        amplitudes: Array = np.sqrt(np.abs(total[..., 1, :, :] - total[..., 0, :, :]), dtype=np.float32)
+        for (window, padded), spectrum in zip(self._windows, self._each_spectrum, strict=True):
+            np.multiply(audio[-len(window) :], window, out=padded[: len(window)])
+            np.fft.rfft(padded, out=spectrum)
+        power = np.square(self._spectra.real)
+        power += np.square(self._spectra.imag)
+        # The bins from each band's first up to its last, less the part of the first and plus that of the last.
+        total = np.add.reduceat(power, self._spans)[::2].reshape(self._first.shape)
+        total += self._last_share * power.take(self._last) - self._cut_share * power.take(self._first)
+        amplitudes: Array = np.sqrt(np.abs(total), dtype=np.float32)
         return amplitudes
 
 

@@ -25,7 +25,7 @@ KEY, SUNG, SUNG_DOUBT = range(10, 13)
 """For a singer: semitones off the written pitch lately, in this note, and the variance of the latter."""
 ROWS = 13
 
-MOST_HYPOTHESES = 128
+MOST_HYPOTHESES = 96
 NEGLIGIBLE = 1e-14
 JITTER_S = 0.02
 OVERDUE_SPREADS, OVERDUE_RATE = 2.0, 0.04
@@ -36,7 +36,8 @@ OUTLIER_SPREADS = 3.0
 """A length this far from the expected one says little about the tempo."""
 LONGEST_DRIFT_S = 2.0
 
-_SPREADS = np.linspace(-40, 40, 1601)
+_ROWS_PER_SPREAD = 20
+_SPREADS = np.linspace(-40, 40, 80 * _ROWS_PER_SPREAD + 1)
 
 
 class Groups(NamedTuple):
@@ -73,15 +74,20 @@ class Beam:
         born[GAIN] = born[PACE_DOUBT] / variance
         self._keep_likeliest(np.concatenate((self.table, born), axis=1))
 
+    def members(self, group: int) -> Table:
+        starts = self.groups.starts
+        return self.table[:, starts[group] : starts[group + 1] if group + 1 < len(starts) else None]
+
     def about_to_leave(self, group: int, frame: int, within_frames: float) -> float:
         """The probability that the player is in this group's step and leaves it so soon."""
-        own = self.table[:, self.groups.of == group]
+        own = self.members(group)
         age = frame + 1 + within_frames / 2 - own[ONSET]
-        rate = self._leaving_rate(own, age, np.log(age) - own[DUE])
+        rate = self._leaving_rate(own, age, (np.log(age) - own[DUE]) * own[SHARPNESS])
         return float(own[WEIGHT] @ -np.expm1(-within_frames * rate))
 
-    def _leaving_rate(self, table: Table, age: Table, late: Table) -> Table:
-        rate: Table = np.interp(late * table[SHARPNESS], _SPREADS, self._hazard) * table[SHARPNESS] / age
+    def _leaving_rate(self, table: Table, age: Table, spreads: Table) -> Table:
+        rows = (spreads * _ROWS_PER_SPREAD + len(_SPREADS) / 2).astype(np.intp)
+        rate: Table = self._hazard.take(rows, mode="clip") * table[SHARPNESS] / age
         return rate
 
     def _leave(self, frame: int, sounding: bool) -> Table:
@@ -89,7 +95,8 @@ class Beam:
         table, (steps, starts, group) = self.table, self.groups
         age = np.maximum(frame - table[ONSET], 1)
         late = np.log(age) - table[DUE]
-        spreads, rate = late * table[SHARPNESS], self._leaving_rate(table, age, late)
+        spreads = late * table[SHARPNESS]
+        rate = self._leaving_rate(table, age, spreads)
         if sounding:
             np.maximum(rate, OVERDUE_RATE, out=rate, where=spreads > OVERDUE_SPREADS)
         leaving = table[WEIGHT] * -np.expm1(rate * -self.open[steps][group])

@@ -1,6 +1,6 @@
 """Evidence for instruments: the pitches that begin and sound, against each step's template."""
 
-from math import log
+from math import log, sqrt
 
 import numpy as np
 
@@ -18,6 +18,9 @@ ORNAMENT_SHARE = 0.7
 """Of an attack's worth, which an ornament gets for each of its notes."""
 ANY_FLOOR, ANY_EVEN = 0.05, 0.3
 ANY_YOUNG_SHARE = 0.4
+
+_EVERY_PITCH = np.ones(PITCHES, np.float32)
+"""A product with this is a quicker sum."""
 
 
 class Chords(Evidence):
@@ -43,26 +46,29 @@ class Chords(Evidence):
         # An attack whose pitch is not yet clear still marks a beginning.
         any_fresh, any_young, _ = (
             style.any_weight * log((min(1, total) + ANY_FLOOR) / (ANY_EVEN + ANY_FLOOR))
-            for total in chances.sum(axis=1).tolist()
+            for total in (chances @ _EVERY_PITCH).tolist()
         )
         any_young *= ANY_YOUNG_SHARE
         chances = chances @ self._octaves
         ratios = (np.log(chances + self._floor) - self._even) * self._weight
         gains = np.maximum(ratios, 0)
-        fresh, young, sound = (gains.sum(axis=1) / np.sqrt(np.maximum(1, (ratios > 0).sum(axis=1)))).tolist()
+        totals, counts = (gains @ _EVERY_PITCH).tolist(), (np.sign(gains) @ _EVERY_PITCH).tolist()
+        fresh, young, sound = (total / sqrt(max(1, count)) for total, count in zip(totals, counts, strict=True))
         outside = (
             style.stray_attack * max(0, fresh + any_fresh, young + any_young) + style.stray_sound * sound - REST_COST
         )
 
         templates = self._templates.take(beam.groups.steps, axis=0)
-        sounding = templates[:, SOUNDS] @ ratios[2]
-        fits = templates[:, ATTACKS] @ ratios.T + (any_fresh, any_young, 0) + sounding[:, None]
-        fits[:, 2] = np.maximum(sounding, -REST_COST)
+        products = (templates.reshape(-1, PITCHES) @ ratios.T).reshape(*templates.shape[:2], 3)
+        sounding = products[:, SOUNDS, 2:]
+        fits = products[:, ATTACKS] + sounding
+        fits += np.array((any_fresh - outside, any_young - outside, 0), np.float32)
+        fits[:, 2:] = np.maximum(sounding, -REST_COST) - outside
         if templates.shape[1] > ORNAMENTS:
             ornaments = templates[:, ORNAMENTS]
             ornamented = ornaments @ gains.sum(axis=0) + ornaments.any(axis=1) * max(0, any_fresh, any_young)
             fits[:, 2] += ORNAMENT_SHARE * ornamented
-        return Fit(fits.take(3 * beam.groups.of + stages_of(beam, frame)) - outside, chances[0])
+        return Fit(fits.take(3 * beam.groups.of + stages_of(beam, frame)), chances[0])
 
 
 def _column(*values: float) -> Array:

@@ -22,13 +22,14 @@ from scorefollowd.hearing.spectrum import FRAME_S, Array
 
 STRAY_CHANCE, OPEN_STRAY_CHANCE, STOPPED_STRAY_CHANCE = 2e-6, 3e-5, 5e-4
 """That the player leaves the written path in a frame: in linear form, in open form, and after a stop."""
+DOUBT_FACTOR = 100
+"""The scout rests until being outside the score is this many times likelier than it is by chance."""
 STOP_FRAMES = 15
 AUDIBLE_CHANCE = 0.1
 WAIT_CHANCE = 0.25
 """How clearly one of its notes must begin for a `wait` mark to be passed."""
 PASSAGE_STEPS = 6
 """Hypotheses this near each other are one reading of the music."""
-SAME_PLACE_S = 0.25
 SURE_SHARE = 0.85
 BLIND_CHANCE = 0.97
 """How likely a step must be to count as heard with no hint of its attack."""
@@ -107,11 +108,11 @@ class Decoder:
             self._frame, self._entrances.hypotheses(self._frame, self._outside), sounding=not self.silent_frames
         )
         fits, attacks = self._evidence.weigh(heard, beam, self._frame, self._entrances.key)
-        self._scout.hear(attacks, self._entrances.place)
+        self._scout.hear(attacks, self._entrances.place, needed=self._outside > DOUBT_FACTOR * self._stray_chance)
         self._attacks = attacks
         if self._steps.waits:
             self._guard_waits()
-        if not self.silent_frames:
+        if self._entrances.expectant and not self.silent_frames:
             self._entrances.welcome(beam.table, self._frame, self._clarity(self._entrances.place))
         elif self.silent_frames > STOP_FRAMES and self._was_following:
             self._entrances.expect_return()
@@ -144,15 +145,15 @@ class Decoder:
         share = sum(masses[passage.start : passage.stop])
         group = self._reached(steps, masses, passage, self._style.commit * share)
         step = steps[group]
-        own = table[:, (table[WEIGHT] * (groups.of == group)).argmax()].tolist()
-        clock = self._steps.clock
-        same_place = (np.abs(clock[groups.steps] - clock[step]) < SAME_PLACE_S) | (np.abs(groups.steps - step) <= 1)
+        members = self._beam.members(group)
+        own = members[:, members[WEIGHT].argmax()].tolist()
+        first, last = self._steps.same_place[step]
         if not self.silent_frames:
             self._was_following = share > 0.5
         if share > SURE_SHARE:
             self._entrances.pace, self._entrances.key = own[PACE], own[KEY]
         age_s = (self._frame - own[ONSET]) * FRAME_S
-        confidence = min(1.0, float(same_place @ masses))
+        confidence = min(1.0, sum(masses[bisect_left(steps, first) : bisect_right(steps, last)]))
         heard = sum(masses[group : passage.stop]) >= BLIND_CHANCE * share or self._clarity(step) >= self._style.hint
         return Belief(step, age_s, own[PACE], confidence, share, heard, own[LEAPT] > 0.5, own[RUN])
 

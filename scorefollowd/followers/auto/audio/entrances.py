@@ -76,12 +76,15 @@ class Entrances:
         if self._begun:
             self._expectant_frames = EXPECTANT_FRAMES
 
+    @property
+    def expectant(self) -> bool:
+        return self._expectant_frames > 0
+
     def welcome(self, table: Table, frame: int, clarity: float) -> None:
         """Favour the entrants of a frame with sound, by how clearly the awaited step begins in it."""
         self._expectant_frames -= 1
-        if self._expectant_frames > 0:
-            entering = (table[ONSET] == frame) & (table[STEP] == self.place) & (table[RUN] + table[LEAPT] == 0)
-            table[WEIGHT, entering] *= 1 + CLEAR_ENTRY_ODDS * clarity**4 / self._style.entry_odds
+        entering = (table[ONSET] == frame) & (table[STEP] == self.place) & (table[RUN] + table[LEAPT] == 0)
+        table[WEIGHT, entering] *= 1 + CLEAR_ENTRY_ODDS * clarity**4 / self._style.entry_odds
 
     def blank(self, steps_and_odds: Sequence[tuple[int, float]]) -> Table:
         table = np.zeros((ROWS, len(steps_and_odds)))

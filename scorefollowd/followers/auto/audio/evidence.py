@@ -15,7 +15,7 @@ _STAGE_BY_AGE = np.array([0] * FRESH_FRAMES + [1] * (YOUNG_FRAMES - FRESH_FRAMES
 
 
 class Fit(NamedTuple):
-    hypotheses: Table
+    hypotheses: Table | Array
     """Log likelihood ratios, against music that is not in the score."""
     attacks: Array
     """The chance that each written pitch has just begun."""

@@ -22,7 +22,7 @@ WAVER_STEPS = 4
 FAR_STEPS = 24
 ONWARD_SHARE, RETURN_SHARE, FIRST_SHARE = 0.5, 0.6, 0.8
 """How likely the passage must be: to go on in it, to come back to it, and to begin it. A leap needs `SURE_SHARE`."""
-LEAP_RUN, WARY_RUN = 1.0, 3.0
+LEAP_RUN, WARY_RUN = 1.8, 2.8
 """How many more steps must fit after the first, in a leap in linear form and after a free section."""
 LOST_SHARE, LOST_AFTER_S = 0.5, 1.5
 REPORT_FRAMES = 5

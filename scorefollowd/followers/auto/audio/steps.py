@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scorefollowd.score.model import Event, Score
 
 SHORTEST_STEP_S = 0.05
+SAME_PLACE_S = 0.25
 GRACE_S = 0.07
 JUMP_ODDS = 0.5
 """Of taking a repeat or another written jump, against going on."""
@@ -34,6 +35,12 @@ class Steps:
         ).clip(SHORTEST_STEP_S / 2)
         self.clock = self.seconds.cumsum() - self.seconds
         """Seconds from the top, along the page."""
+        steps = np.arange(len(self.events))
+        first, beyond = self.clock.searchsorted((self.clock - SAME_PLACE_S, self.clock + SAME_PLACE_S))
+        self.same_place: list[list[int]] = np.stack(
+            (np.minimum(first, steps - 1), np.maximum(beyond - 1, steps + 1)), 1
+        ).tolist()
+        """The first and last step that are as good as this one: its neighbours, and any within a moment."""
         self.fermata = np.array([any(event.fermata for event in group) for group in self.groups])
         self.waits = [step for step, group in enumerate(self.groups) if group[0].wait]
         self.targets, self.odds = self._ways(again_odds)
