@@ -1,5 +1,8 @@
 """`scorefollowd replay`."""
 
+import atexit
+import gc
+import io
 import json
 import sys
 import time
@@ -15,6 +18,7 @@ from scorefollowd.engine.messages import Message
 from scorefollowd.errors import UserError
 
 _TIME_DECIMALS = 6
+_OBJECTS_A_COLLECTION = 200_000
 
 
 def replay(
@@ -28,6 +32,9 @@ def replay(
     ] = None,
 ) -> None:
     """Play a recorded performance through the follower, and show the cues that it fires."""
+    # Collecting garbage among the modules and the score, now and at exit, is a tenth of a MIDI replay's work.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    atexit.register(gc.freeze)
     from scorefollowd.config.load import load_piece
     from scorefollowd.rehearsal import replay as replaying
     from scorefollowd.rehearsal.performance import open_performance
@@ -83,6 +90,8 @@ def _sent(messages: Iterable[Message], host: str, port: int) -> Iterator[Message
 
 
 def _print_json(messages: Iterable[Message], *, flush: bool) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(write_through=False)  # Even under PYTHONUNBUFFERED, which costs a system call a line.
     encode, write = json.JSONEncoder(check_circular=False).encode, sys.stdout.write
     for message in messages:
         line = {"time": round(message.time, _TIME_DECIMALS), "address": message.address, "args": message.args}
