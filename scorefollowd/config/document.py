@@ -71,7 +71,7 @@ class Document:
                 raise UserError("this is rich text (RTF); save it as plain text")
             tree = parse_yaml(text)
         if not isinstance(tree, Table):
-            found = "the file is empty" if tree is None else "this is neither a score nor keys and values"
+            found = "this is neither a score nor keys and values" if text.strip() else "the file is empty"
             raise UserError(f'{found}; a piece file needs "score: FILE", and a venue file "pieces: [FILE]"', path, 1)
         return cls(path, tree, tuple(f"{path.name}, {warning}" for warning in warnings))
 

@@ -5,7 +5,7 @@ import os
 import re
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,15 +40,24 @@ def located(path: Path) -> Iterator[None]:
         raise UserError(error.cause, error.path or path, error.line) from None
 
 
+def _perhaps(meant: Path) -> str:
+    with suppress(OSError):
+        if meant.is_file():
+            return f'; did you mean "{meant}"?'
+    return ""
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
         status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise UserError("this is a folder, not a file" + _perhaps(path / f"{path.name}.yaml"), path)
         if not stat.S_ISREG(status.st_mode):
-            raise UserError("this is a folder, not a file" if path.is_dir() else "this is not an ordinary file", path)
+            raise UserError("this is not an ordinary file", path)
         check_size(status.st_size, limit, path)
         return path.read_bytes()
     except FileNotFoundError:
-        raise UserError("there is no such file", path) from None
+        raise UserError("there is no such file" + _perhaps(Path(f"{path}.yaml")), path) from None
     except OSError as error:
         raise UserError(f"cannot read the file: {os.strerror(error.errno or 0).lower()}", path) from None
 
