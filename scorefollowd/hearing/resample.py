@@ -5,6 +5,7 @@ inherit. This one delays it by under a millisecond at the usual rates.
 """
 
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ _KAISER_BETA = 7.0
 _PASSBAND = 0.92
 _MOST_PHASES = 640
 _FULL_SCALE = 2**23
+_WILDEST_SAMPLE = 1e6
+_PLANS = 8
 _LONGEST_BLOCK = 1024
 """Longer blocks are cut up, to stay in the processor's cache."""
 
@@ -27,31 +30,32 @@ class Resampler:
         step = Fraction(rate_hz).limit_denominator(1000) / RATE_HZ
         self._down, self._up = step.numerator, step.denominator
         self._taps = _filter(float(step), min(self._up, _MOST_PHASES))
-        self._reach = np.arange(self._taps.shape[1])
-        self._history = np.zeros(len(self._reach) - 1, np.float32)
+        self._history = np.zeros(self._taps.shape[1] - 1, np.float32)
         self._taken = 0
-        self._given = 0
+        self._plan = lru_cache(_PLANS)(self._new_plan)
 
     def feed(self, samples: NDArray[np.floating]) -> Samples:
-        if len(samples) > _LONGEST_BLOCK:
-            starts = range(0, len(samples), _LONGEST_BLOCK)
-            return np.concatenate([self.feed(samples[start : start + _LONGEST_BLOCK]) for start in starts])
-        if not np.isfinite(samples).all():
-            samples = np.where(np.isfinite(samples), samples, 0)
+        longest = self._down * (_LONGEST_BLOCK // self._down) or _LONGEST_BLOCK
+        if len(samples) > longest:
+            return np.concatenate([self.feed(samples[at : at + longest]) for at in range(0, len(samples), longest)])
         stream = np.concatenate((self._history, samples), dtype=np.float32)
-        due = -(-(self._taken + len(samples)) * self._up // self._down)
-        whole, part = np.divmod(np.arange(self._given, due) * self._down, self._up)
-        windows = np.ndarray((len(samples), len(self._reach)), np.float32, stream, strides=stream.strides * 2)
-        out: Samples = np.einsum(
-            "ij,ij->i", windows[whole - self._taken], self._taps[part * len(self._taps) // self._up]
-        )
+        if not np.abs(stream).max(initial=0) < _WILDEST_SAMPLE:
+            stream = np.where(np.abs(stream) < _WILDEST_SAMPLE, stream, np.float32(0))
+        rows, taps = self._plan(self._taken, len(samples))
+        windows = np.ndarray((len(samples), taps.shape[1]), np.float32, stream, strides=stream.strides * 2)
+        out: Samples = np.einsum("ij,ij->i", windows[rows], taps)
         self._history = stream[len(samples) :]
-        self._taken += len(samples)
-        self._given = due
-        out *= _FULL_SCALE
+        self._taken = (self._taken + len(samples)) % self._down
         np.rint(np.maximum(np.minimum(out, _FULL_SCALE - 1), -_FULL_SCALE), out=out)
         out /= _FULL_SCALE
         return out
+
+    def _new_plan(self, taken: int, count: int) -> tuple[slice | NDArray[np.intp], NDArray[np.float32]]:
+        """For a block at this point in the cycle: the window of each output sample, and its taps."""
+        given, due = (-(-samples * self._up // self._down) for samples in (taken, taken + count))
+        whole, part = np.divmod(np.arange(given, due) * self._down, self._up)
+        rows = slice(given * self._down - taken, None, self._down) if self._up == 1 else whole - taken
+        return rows, self._taps[part * len(self._taps) // self._up] * np.float32(_FULL_SCALE)
 
 
 def _filter(step: float, phases: int) -> NDArray[np.float32]:

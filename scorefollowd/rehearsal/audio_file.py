@@ -13,7 +13,8 @@ from scorefollowd.errors import UserError
 from scorefollowd.hearing.resample import Resampler
 from scorefollowd.hearing.signal import HOP_SAMPLES, RATE_HZ, Samples
 
-READ_FRAMES = 16_384
+READ_FRAMES = 14_112
+"""Whole cycles of the resampler at the usual rates, which lets it reuse its work."""
 RATE_LIMITS_HZ = (4_000, 384_000)
 
 

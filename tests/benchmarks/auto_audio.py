@@ -47,9 +47,10 @@ def follow(chords, blocks, instrument, open_form):
 
 
 def main(minutes="60"):
-    short, long = compose(NOTES), compose(10 * NOTES)
-    blocks = blocks_of(short)
     for instrument, open_form in (("piano", False), ("voice", False), ("piano", True)):
+        most = 1 if instrument == "voice" else None
+        short, long = ([chord[:most] for chord in compose(notes)] for notes in (NOTES, 10 * NOTES))
+        blocks = blocks_of(short)
         costs, longer = (np.array(list(follow(chords, blocks, instrument, open_form))) for chords in (short, long))
         print(
             f"{instrument}, {'open' if open_form else 'linear'} form: {costs[:, 0].mean() / HOP_S / 10:.1f}% of a core"

@@ -5,11 +5,12 @@ and a change of pitch stands out even when both notes are out of tune.
 """
 
 from math import log
+from operator import mul
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scorefollowd.followers.auto.audio.beam import KEY, ONSET, RUN, SUNG, SUNG_DOUBT, Beam, Table
+from scorefollowd.followers.auto.audio.beam import KEY, ONSET, RUN, SUNG, SUNG_DOUBT, Beam, Indexes, Table
 from scorefollowd.followers.auto.audio.evidence import Evidence, Fit, stages_of
 from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.followers.auto.audio.styles import SINGING, Style
@@ -43,12 +44,8 @@ class Contour(Evidence):
             )
         ]
         fits = np.array([*by_stage, 0])[stages_of(beam, frame)]
-        np.maximum(
-            fits,
-            max(by_stage),
-            out=fits,
-            where=self._ornamented[beam.groups.steps][beam.groups.of] & (max(by_stage) > 0),
-        )
+        if max(by_stage) > 0:
+            fits[self._ornamented[beam.groups.steps][beam.groups.of]] = max(by_stage)
         fits += SINGING.pitch_weight * voiced * (self._pitch_fits(pitch, voiced, beam, frame) - SINGING.stray_pitch)
         attacks = attack * np.exp(-np.square(_within_octave(pitch - key - _PITCHES)) / 2)
         return Fit(fits - style.stray_attack * max(0, *by_stage), attacks.astype(np.float32))
@@ -56,7 +53,7 @@ class Contour(Evidence):
     def _pitch_fits(self, pitch: float, voiced: float, beam: Beam, frame: int) -> Table:
         table, steps = beam.table, beam.groups.steps[beam.groups.of]
         age = frame - table[ONSET]
-        self._begin_notes(table, age == 0)
+        self._begin_notes(table, (age == 0).nonzero()[0])
         off = _within_octave(pitch - self._pitch[steps] - table[SUNG])
         variance = table[SUNG_DOUBT] + self._variance[steps] * (1 + SINGING.scoop * np.exp(age / -SCOOP_FRAMES))
         gain = SINGING.settling * voiced * table[SUNG_DOUBT] / variance
@@ -66,24 +63,23 @@ class Contour(Evidence):
         fits: Table = np.log(2 / (np.sqrt(variance) * np.square(1 + off * off / (3 * variance))) + SINGING.pitch_floor)
         return fits
 
-    def _begin_notes(self, table: Table, new: NDArray[np.bool_]) -> None:
+    def _begin_notes(self, table: Table, new: Indexes) -> None:
         """The key moves towards the note just sung: all the way after the first, which may be in any key."""
-        run = table[RUN]
-        key = table[KEY] + np.maximum(SINGING.key_gain, 1 / np.maximum(1, run)) * (table[SUNG] - table[KEY])
-        np.copyto(table[KEY : SUNG + 1], key, where=new)
-        np.copyto(table[SUNG_DOUBT], np.where(run < 0.5, SINGING.first_key, self._style.interval) ** 2, where=new)
+        run, key, sung = table[RUN].take(new), table[KEY].take(new), table[SUNG].take(new)
+        key += np.maximum(SINGING.key_gain, 1 / np.maximum(1, run)) * (sung - key)
+        table[KEY].put(new, key)
+        table[SUNG].put(new, key)
+        table[SUNG_DOUBT].put(new, np.where(run < 0.5, SINGING.first_key**2, self._style.interval**2))
 
 
 def _strongest_pitch(heard: Heard) -> tuple[float, float]:
     """With the chance that it sounds."""
     top = int(heard.stages[OFF, 1:-1].argmin()) + 1
-    near = slice(top - 1, top + 2)
-    chances = 1 - heard.stages[OFF, near]
-    total = float(chances.sum())
-    return LOWEST_PITCH + top + float(chances @ (heard.deviation[near] + np.arange(-1, 2))) / (total + 1e-9), min(
-        1, total
-    )
+    chances = [1 - off for off in heard.stages[OFF, top - 1 : top + 2].tolist()]
+    offsets = [shift + deviation for shift, deviation in enumerate(heard.deviation[top - 1 : top + 2].tolist(), -1)]
+    offset = sum(map(mul, chances, offsets)) / (sum(chances) + 1e-9)
+    return LOWEST_PITCH + top + offset, min(1, sum(chances))
 
 
 def _within_octave(semitones: NDArray[np.floating]) -> NDArray[np.floating]:
-    return np.asarray((semitones + 6) % 12 - 6)
+    return np.asarray(semitones - 12 * np.rint(semitones / 12))

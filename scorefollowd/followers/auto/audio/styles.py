@@ -31,6 +31,8 @@ class Style(NamedTuple):
     """How likely a step must be to count as reached."""
     lead_frames: float
     """How far ahead the tempo may foresee a step, to make up for the time that hearing takes."""
+    hint: float
+    """The faintest chance of its attack on which a foreseen step counts."""
     entry_odds: float
     """In each frame, that a player outside the score enters at the awaited step."""
     leap_odds: float
@@ -43,8 +45,6 @@ class Style(NamedTuple):
     """Of an attack at any pitch."""
     octave: float = 0.0
     """How far a note passes for its octave."""
-    hint: float = 0.0
-    """The faintest chance of its attack on which a foreseen step counts."""
 
     # For the voice only.
     again_odds: float = 0.0
@@ -172,6 +172,7 @@ STYLES: dict[Family, Style] = {
         freedom=0.066,
         commit=0.42,
         lead_frames=0.81,
+        hint=0.003,
         entry_odds=0.001,
         leap_odds=0.0085,
         again_odds=0.005,
