@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scorefollowd.hearing.network import HELD, Network
-from scorefollowd.hearing.signal import Samples
-from scorefollowd.hearing.spectrum import FRAME_HOPS, Array, Bands, Compressor, Recent
+from scorefollowd.hearing.signal import Samples, slide
+from scorefollowd.hearing.spectrum import FRAME_HOPS, LONGEST_WINDOW, Array, Bands, Compressor
 
 _RETUNE_FRAMES = 10
 _RETUNE_GAIN = 0.15
@@ -28,7 +28,7 @@ class Ear:
         """An ear that `retunes` finds the players' tuning and follows its drift."""
         self._nominal_cents = 1200 * float(np.log2(tuning_hz / 440))
         self._retunes = retunes
-        self._recent = Recent()
+        self._recent = np.zeros(LONGEST_WINDOW, np.float32)
         self._bands = Bands(self._nominal_cents)
         self._compress = Compressor()
         self._network = Network()
@@ -38,11 +38,11 @@ class Ear:
 
     def hear(self, hop: Samples) -> Heard | None:
         """What is heard, if this hop ends a frame."""
-        self._recent.add(hop)
+        slide(self._recent, hop)
         self._hops += 1
         if self._hops % FRAME_HOPS:
             return None
-        bands = self._bands(self._recent.samples)
+        bands = self._bands(self._recent)
         if self._joining:
             self._compress, self._network, self._joining = Compressor(bands), Network(), False
         heard = Heard(*self._network(self._compress(bands)))
@@ -52,7 +52,7 @@ class Ear:
 
     def overhear(self, hop: Samples) -> None:
         """Keep up cheaply, so that what already sounds is not taken for an attack when hearing resumes."""
-        self._recent.add(hop)
+        slide(self._recent, hop)
         self._joining = True
 
     def _retune(self, heard: Heard) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from scorefollowd.hearing.constant_q import BINS_PER_SEMITONE, Spectrum, hertz, shared_transform
 from scorefollowd.hearing.level import Level
-from scorefollowd.hearing.signal import HOP_SAMPLES, RATE_HZ, Samples
+from scorefollowd.hearing.signal import RATE_HZ, Samples, slide
 
 FRAME_SAMPLES = 1024
 LOW_PITCH = 36
@@ -47,8 +47,7 @@ class PitchTracker:
         )
 
     def overhear(self, hop: Samples) -> None:
-        self._frame[:-HOP_SAMPLES] = self._frame[HOP_SAMPLES:]
-        self._frame[-HOP_SAMPLES:] = hop
+        slide(self._frame, hop)
         self.level.feed(hop)
 
     def feed(self, hop: Samples) -> Reading:

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from scorefollowd.hearing.level import power_ratio
-from scorefollowd.hearing.signal import HOP_SAMPLES, RATE_HZ, Samples
+from scorefollowd.hearing.signal import HOP_SAMPLES, RATE_HZ, Samples, slide
 
 FRAME_SAMPLES = 1600
 """Whole cycles of both 50 and 60 Hz."""
@@ -34,8 +34,7 @@ class Presence:
         return self.tonal and bool(self._powers) and max(self._powers) > min(self._powers) * power_ratio(STEADY_DB)
 
     def overhear(self, hop: Samples) -> None:
-        self._frame[:-HOP_SAMPLES] = self._frame[HOP_SAMPLES:]
-        self._frame[-HOP_SAMPLES:] = hop
+        slide(self._frame, hop)
         self._hops += 1
         if self._hops % EVERY_HOPS == 0 and self._hops * HOP_SAMPLES > FRAME_SAMPLES:
             self._powers.append(float(np.dot(self._frame, self._frame)))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from scorefollowd.hearing.signal import HOP_S, HOP_SAMPLES, RATE_HZ, Samples
+from scorefollowd.hearing.signal import HOP_S, RATE_HZ, Samples
 
 FRAME_HOPS = 2
 FRAME_S = FRAME_HOPS * HOP_S
@@ -87,17 +87,6 @@ class Compressor:
         self._recent = [*self._recent[1:], bands]
         compressed: Array = np.log1p(layers * (_RANGE / self._level), dtype=np.float32)
         return compressed
-
-
-class Recent:
-    """The newest samples."""
-
-    def __init__(self) -> None:
-        self.samples = np.zeros(LONGEST_WINDOW, np.float32)
-
-    def add(self, hop: Samples) -> None:
-        self.samples[:-HOP_SAMPLES] = self.samples[HOP_SAMPLES:]
-        self.samples[-HOP_SAMPLES:] = hop
 
 
 def _lopsided(length: int, fall: int) -> Array:

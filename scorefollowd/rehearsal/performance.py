@@ -9,8 +9,7 @@ from scorefollowd.engine.snapshot import Snapshot
 from scorefollowd.errors import UserError
 from scorefollowd.rehearsal.take import Take, is_take
 from scorefollowd.score.midi_file import read_performance
-
-MIDI_SUFFIXES = (".mid", ".midi", ".smf", ".kar", ".rmi")
+from scorefollowd.score.read import MIDI_SUFFIXES
 
 
 @dataclass(frozen=True)
