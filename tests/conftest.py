@@ -18,6 +18,6 @@ def _private_home(tmp_path_factory):
 
 @pytest.fixture
 def jack():
-    require("jackd", "jack_lsp")
+    require("jackd")
     with Jack() as server:
         yield server

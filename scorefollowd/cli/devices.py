@@ -1,60 +1,41 @@
-"""`scorefollowd devices`."""
+"""`scorefollowd devices`. Drivers chatter, crash and hang, so each list is made in a process of its own."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import asyncio
+import json
 
-from scorefollowd.daemon.devices.audio import audio_inputs
-from scorefollowd.daemon.devices.midi import MidiSystems
-from scorefollowd.daemon.devices.names import OWN_NAME, DeviceError
+from scorefollowd.daemon.child import Child
+from scorefollowd.daemon.devices.names import OWN_NAME
 from scorefollowd.daemon.logs import printable
+from scorefollowd.daemon.pipe import Kind
+
+_TITLES = {
+    "midi_in": "MIDI inputs (--device, or midi: port:)",
+    "midi_out": "MIDI outputs (midi: output:)",
+    "audio": "Audio inputs (--device, or audio: device:)",
+}
 
 
 def devices() -> None:
     """List MIDI ports and audio inputs, by the names that --device and a venue file take."""
-    with _drivers_hushed():
-        groups = {
-            "MIDI inputs (--device, or midi: port:)": _midi_lines(output=False),
-            "MIDI outputs (midi: output:)": _midi_lines(output=True),
-            "Audio inputs (--device, or audio: device:)": _audio_lines(),
-        }
-    for title, lines in groups.items():
+    for title, lines in zip(_TITLES.values(), asyncio.run(_all_lists()), strict=True):
         print(title, *map(printable, lines), sep="\n  ", end="\n\n")
     print(f'Any part of a name will do. With no MIDI port named, the daemon makes its own, called "{OWN_NAME}".')
 
 
-def _midi_lines(*, output: bool) -> list[str]:
-    systems = MidiSystems(output=output)
+async def _all_lists() -> list[list[str]]:
+    return await asyncio.gather(*map(_list, _TITLES))
+
+
+async def _list(kind: str) -> list[str]:
+    lines = ["none: the driver hung or crashed: restart the audio server, or unplug the device and plug it in again"]
+
+    def heard(answer: Kind, payload: bytes) -> None:
+        lines[:] = (json.loads(payload) or ["none"]) if answer is Kind.DATA else [f"none: {payload.decode()}"]
+
+    child = Child(heard)
     try:
-        lines = [f'"{name}"  api: {api}' for name, api in systems.ports().items()]
-    except DeviceError as error:
-        return [f"none: {error}"]
+        await child.start("devices.listing", {"kind": kind})
+        await child.ended.wait()
     finally:
-        systems.close()
-    return lines or ["none"]
-
-
-def _audio_lines() -> list[str]:
-    try:
-        inputs = audio_inputs()
-    except DeviceError as error:
-        return [f"none: {error}"]
-    return [
-        f'"{name}"  {each.channels} channel{"s" * (each.channels > 1)}, {each.rate_hz} Hz, {each.system}'
-        + (", the default" if each.default else "")
-        for name, each in sorted(inputs.items())
-    ] or ["none"]
-
-
-@contextmanager
-def _drivers_hushed() -> Iterator[None]:
-    """ALSA and JACK print a line for everything that they look for and do not find."""
-    stderr = os.dup(2)
-    silence = os.open(os.devnull, os.O_WRONLY)
-    os.dup2(silence, 2)
-    try:
-        yield
-    finally:
-        os.dup2(stderr, 2)
-        os.close(stderr)
-        os.close(silence)
+        child.kill()
+    return lines

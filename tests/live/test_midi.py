@@ -52,7 +52,7 @@ def test_the_virtual_port_hears_only_its_channels(jack, tmp_path):
     keyboard = jack.keyboard()
     with RunningDaemon(venue, tmp_path, "--input", "midi", "--start", env=jack.env) as daemon:
         daemon.wait_for("/sf/input", "ok", "scorefollowd")
-        assert jack.spawn(["jack_connect", "keyboard:out", "scorefollowd:in"]).wait() == 0
+        jack.connect("keyboard:out", "scorefollowd:in")
         keyboard.play(keys(range(12), channel=0))
         assert not daemon.patch.cues
         keyboard.play(keys(range(4), channel=2))

@@ -63,7 +63,7 @@ class Jack:
         if shutil.which("setpriv"):
             command = ["setpriv", "--pdeathsig", "TERM", *command]
         self.process = self.spawn(command, stdout=subprocess.DEVNULL)
-        while self.spawn(["jack_lsp"], stdout=subprocess.DEVNULL).wait(PATIENCE_S):
+        while self._visit():
             assert self.process.poll() is None, "jackd did not start"
 
     def kill(self):
@@ -78,8 +78,11 @@ class Jack:
     def spawn(self, command, **pipes):
         return subprocess.Popen(command, env={**os.environ, **self.env}, stderr=subprocess.DEVNULL, text=True, **pipes)
 
-    def ports(self):
-        return self.spawn(["jack_lsp"], stdout=subprocess.PIPE).communicate(timeout=PATIENCE_S)[0].splitlines()
+    def connect(self, source, destination):
+        assert self._visit(source, destination) == 0
+
+    def _visit(self, *ports):
+        return self.spawn([sys.executable, "-P", str(_INSTRUMENTS), "visit", *ports]).wait(PATIENCE_S)
 
     def keyboard(self, name="keyboard"):
         return self._add(Keyboard(self, "keyboard", name))

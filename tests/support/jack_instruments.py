@@ -71,6 +71,19 @@ def microphone(name, path):
     client.close()
 
 
+def visit(*ports):
+    """Fails if no server answers. It never closes its client, which is where jack_lsp and jack_connect can hang."""
+    import jack
+
+    try:
+        client = jack.Client("visitor", no_start_server=True)
+        if ports:
+            client.connect(*ports)
+    except jack.JackError:
+        os._exit(1)
+    os._exit(0)
+
+
 if __name__ == "__main__":
-    {"keyboard": keyboard, "synth": synth, "microphone": microphone}[sys.argv[1]](*sys.argv[2:])
+    {"keyboard": keyboard, "synth": synth, "microphone": microphone, "visit": visit}[sys.argv[1]](*sys.argv[2:])
     os._exit(0)

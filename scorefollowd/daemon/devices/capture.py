@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from scorefollowd.daemon.devices.audio import AudioInput, audio_inputs, portaudio
+from scorefollowd.daemon.devices.deadman import letting_go
 from scorefollowd.daemon.devices.hops import HopPacker
 from scorefollowd.daemon.devices.jack import STALL_S, JackWatch
 from scorefollowd.daemon.devices.names import DeviceError, choose
@@ -33,7 +34,8 @@ class Capture(Device):
         driver = portaudio()
         if self._looked:
             # PortAudio lists the devices only when it starts.
-            driver._terminate()
+            with letting_go():
+                driver._terminate()
             driver._initialize()
         self._looked = True
         self._name, device = self._find()

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any, ClassVar
 
+from scorefollowd.daemon.devices.deadman import letting_go
 from scorefollowd.daemon.devices.jack import JackWatch
 from scorefollowd.daemon.devices.names import OWN_NAME, DeviceError, choose
 from scorefollowd.daemon.devices.process import Device
@@ -95,7 +96,8 @@ class MidiPort(Device):
         else:
             api, client = next(iter(self._systems.clients.items()))
             client.open_virtual_port(label)
-        self._systems.close(keep=api)
+        with letting_go():
+            self._systems.close(keep=api)
         self.port = client
         return self._connected_to or OWN_NAME
 

@@ -13,6 +13,10 @@ class DeviceError(Exception):
     """The cause, and what to do about it."""
 
 
+def cause_of(error: Exception) -> str:
+    return str(error) if isinstance(error, DeviceError) else f"its driver failed: {error!r}"
+
+
 def _lasting(name: str) -> str:
     return _NUMBERS.sub("", name).casefold()
 

@@ -3,20 +3,16 @@
 A driver that has lost its device or server cannot be trusted to reopen, so the daemon starts a new process instead.
 """
 
-import faulthandler
-import os
 import threading
 import time
 from abc import ABC, abstractmethod
-from contextlib import suppress
 
-from scorefollowd.daemon.devices.names import DeviceError
+from scorefollowd.daemon.devices.deadman import HUNG_S, close_and_exit, exit_after
+from scorefollowd.daemon.devices.names import DeviceError, cause_of
 from scorefollowd.daemon.pipe import Kind, Parent
 
 POLL_S = 0.1
 RETRY_S = 0.3
-HUNG_S = 10.0
-CLOSING_S = 0.5
 
 
 class Device(ABC):
@@ -41,7 +37,7 @@ class Device(ABC):
         """From the daemon, in another thread."""
 
     def close(self) -> None:  # noqa: B027
-        """May hang. Worth trying, since a client that just vanishes upsets the audio of the server's other clients."""
+        """The last thing that the process does. May hang."""
 
 
 def serve(device_class: type[Device]) -> None:
@@ -55,12 +51,8 @@ def serve(device_class: type[Device]) -> None:
             device.work(POLL_S)
             device.check()
     except Exception as error:
-        parent.send(Kind.FAULT, str(error) if isinstance(error, DeviceError) else f"its driver failed: {error!r}")
-    try:
-        _exit_after(CLOSING_S)
-        device.close()
-    finally:
-        os._exit(0)
+        parent.send(Kind.FAULT, cause_of(error))
+    close_and_exit(device.close)
 
 
 def _wait_for(device: Device, orphaned: threading.Event) -> None:
@@ -77,10 +69,4 @@ def _wait_for(device: Device, orphaned: threading.Event) -> None:
 
 def _still_alive(parent: Parent) -> None:
     parent.send(Kind.ALIVE)
-    _exit_after(HUNG_S)
-
-
-def _exit_after(seconds: float) -> None:
-    """This timer needs no interpreter lock, so it ends the process even if a driver hangs while holding that."""
-    with suppress(RuntimeError):
-        faulthandler.dump_traceback_later(seconds, exit=True)
+    exit_after(HUNG_S)
