@@ -137,7 +137,7 @@ class VoiceFollower(MatchingFollower[VoiceSettings]):
         event = self.score.events[index]
         if event.ignore or event.grace:
             return 0.0
-        short = event.length * 60 / event.tempo < self.settings.steady_time
+        short = self.score.seconds_of(event) < self.settings.steady_time
         before = self._pitches(index - 1) if index else ()
         close = any(abs(pitch - event.pitches[-1]) <= self.settings.excursion / 2 for pitch in before)
         return self.settings.skip_penalty * event.weight * EASILY_MISSED_SHARE ** (short + close)

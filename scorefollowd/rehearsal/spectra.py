@@ -26,5 +26,5 @@ def _spans(score: Score, passages: Sequence[Passage]) -> Iterator[tuple[float, f
         for visit, end, pace in zip(passage, ends, local_paces(passage), strict=True):
             event = score.events[visit.event]
             if visit.heard:
-                longest = LONGEST_STRETCH * pace * event.length * 60 / event.tempo
+                longest = LONGEST_STRETCH * pace * score.seconds_of(event)
                 yield visit.time, min(end, visit.time + longest), visit.event

@@ -82,7 +82,7 @@ def _gaps(score: Score) -> dict[int, float]:
     for index, event in enumerate(score.events):
         if event.notes:
             gaps[index], since = since, 0.0
-        since += event.length * event.stretch * 60 / event.tempo
+        since += score.seconds_of(event)
     return gaps
 
 

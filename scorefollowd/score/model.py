@@ -79,11 +79,25 @@ class Score:
     @cached_property
     def seconds(self) -> list[float]:
         """When each event begins, and the last one ends: down the page, at the written tempi and profile's stretch."""
-        return [0.0, *accumulate(self._seconds_into(event, event.length) for event in self.events)]
+        return [0.0, *accumulate(map(self.seconds_of, self.events))]
 
     def seconds_at(self, quarter: float) -> float:
         index = max(0, bisect_right(self.quarters, quarter) - 1)
-        return self.seconds[index] + self._seconds_into(self.events[index], quarter - self.quarters[index])
+        return self.seconds[index] + self.seconds_into(self.events[index], quarter - self.quarters[index])
+
+    def seconds_into(self, event: Event, quarters: float) -> float:
+        """From its beginning, with the profile's stretch. The tempo may change during a long note or a rest."""
+        if len(self.tempi) == 1:
+            return quarters * (60 * event.stretch / event.tempo)
+        seconds = self.tempo_map.seconds
+        return (seconds(event.quarter + quarters) - seconds(event.quarter)) * event.stretch
+
+    def seconds_of(self, event: Event) -> float:
+        return self.seconds_into(event, event.length)
+
+    def seconds_between(self, start: int, end: int, tempo: float) -> float:
+        """Down the page, for a player who takes the first of these events at `tempo`."""
+        return (self.seconds[end] - self.seconds[start]) * self.events[start].tempo / tempo
 
     def table(self, build: Callable[..., _Table], *arguments: Hashable) -> _Table:
         """`build(score, *arguments)`, worked out once, so that a follower is quickly made anew in a performance.
@@ -128,7 +142,7 @@ class Score:
         if index + 1 < len(self.events):
             ways.append((index + 1, event.length, "on"))
         ways += self._jumps_from.get(index, ())
-        return [Edge(target, quarters, self._seconds_into(event, quarters), kind) for target, quarters, kind in ways]
+        return [Edge(target, quarters, self.seconds_into(event, quarters), kind) for target, quarters, kind in ways]
 
     def onward(self, index: int) -> list[Edge]:
         """The ways to the next event that has notes, across rests."""
@@ -149,13 +163,6 @@ class Score:
             for event in self.events
         )
         return replace(self, events=tuple(events))
-
-    def _seconds_into(self, event: Event, quarters: float) -> float:
-        """The tempo may change during a long note or a rest."""
-        if len(self.tempi) == 1:
-            return quarters * (60 * event.stretch / event.tempo)
-        seconds = self.tempo_map.seconds
-        return (seconds(event.quarter + quarters) - seconds(event.quarter)) * event.stretch
 
     @cached_property
     def _tables(self) -> dict[Hashable, Any]:

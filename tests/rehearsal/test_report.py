@@ -15,7 +15,7 @@ from scorefollowd.rehearsal.report.live import Firing
 from scorefollowd.rehearsal.report.page import report_html
 from scorefollowd.rehearsal.report.risks import risky_spots
 from scorefollowd.rehearsal.report.run import study
-from scorefollowd.score.notation import Jump
+from scorefollowd.score.notation import Jump, Tempo
 from tests.support.pieces import cue, make_piece, melody, perform, section, write_midi
 from tests.support.programme import tune, write_piece
 from tests.support.rehearsing import cli, quietly, record, write_sound
@@ -30,6 +30,11 @@ def outcomes(piece, firings, order=None):
     passages = align_performance(piece, Performance(perform(piece.score, events=order)), quietly)
     verdicts = judge_cues(piece, passages, [Firing(*firing) for firing in firings], audio=False)
     return [(piece.cues[verdict.cue].name, verdict.outcome) for verdict in verdicts]
+
+
+def test_a_cue_in_a_long_note_is_due_by_the_tempi_written_during_it():
+    notation = replace(melody(PITCHES[:5], [1, 1, 1, 1, 8]), tempi=(Tempo(0, 120), Tempo(5, 30)))
+    assert outcomes(make_piece(notation, [cue("fade", 7)]), [(3 + 0.5 + 4, 0)]) == [("fade", "on time")]
 
 
 def test_every_outcome():

@@ -5,6 +5,7 @@ import pytest
 from scorefollowd.config.instruments import INSTRUMENTS
 from scorefollowd.rehearsal.traps import find_traps
 from scorefollowd.rehearsal.wording import pitch_name
+from scorefollowd.score.notation import Tempo
 from scorefollowd.score.spelling import parse_pitch
 from tests.support.pieces import cue, cue_on_every_event, make_piece, melody
 from tests.support.programme import tune
@@ -30,6 +31,11 @@ def with_trill():
 def test_a_cue_inside_a_figure_is_a_trap_and_one_on_its_first_note_is_not(notation, inside, kind):
     (trap,) = find_traps(make_piece(notation, [cue("safe", 4), cue("risky", inside)]))
     assert trap.startswith(f"bar 2: cue risky is inside {kind}")
+
+
+def test_notes_that_slow_down_after_their_attack_are_no_fast_passage():
+    tempi = [Tempo(count / 8 + part, qpm) for count in range(16) for part, qpm in ((0, 120), (1 / 16, 10))]
+    assert find_traps(make_piece(replace(melody(tune(16), 0.125), tempi=tuple(tempi)), [cue("slow", 1)])) == []
 
 
 def test_plain_music_has_none():

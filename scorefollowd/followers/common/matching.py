@@ -68,7 +68,7 @@ class MatchingFollower(Follower, Generic[OwnSettings]):
         self.reporter.reach(event, onset)
         self.route.land(event)
         self._resumed_at = time
-        overdue = time - onset - self.score.events[event].length * 60 / tempo
+        overdue = time - onset - self.score.seconds_between(event, event + 1, tempo)
         self.entrance = self._entrance([event + 1], RESTART_EVENTS) if overdue > RESTART_GAP_S else None
         self.place(onset)
 

@@ -123,5 +123,4 @@ class Preprocessor:
         return ORNAMENT
 
     def _seconds(self, index: int, quarters: float) -> float:
-        event = self._score.events[index]
-        return quarters * 60 * event.stretch / event.tempo / self._speed
+        return self._score.seconds_into(self._score.events[index], quarters) / self._speed

@@ -87,7 +87,7 @@ class PeaksFollower(Follower):
         before = self.score.sounding[max(0, bisect_right(self.score.sounding, event) - 1)]
         place = self._itinerary.visit(before, self._next)
         self.expect(before, time, tempo)
-        into = (self.score.quarters[event] - self.score.quarters[before]) * 60 / tempo
+        into = self.score.seconds_between(before, event, tempo)
         self._next, self._music_at = place + (event >= before), time
         self._set_off(place, onset - into)
 

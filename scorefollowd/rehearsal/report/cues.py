@@ -67,16 +67,15 @@ def _dues(piece: Piece, passage: Passage) -> Iterator[tuple[int, Due]]:
         following = passage[number + 1] if number + 1 < len(passage) else None
         written = 0.0
         for event in range(visit.event, score.next_sounding(visit.event + 1) or len(score.events)):
-            quarter_s = 60 * score.events[event].stretch / score.events[event].tempo
             for index in cues_at.get(event, ()):
-                wait = written + piece.cues[index].offset * quarter_s
+                wait = written + score.seconds_into(score.events[event], piece.cues[index].offset)
                 if following and wait > 0 and visit.written + wait >= following.written - 1e-3:
                     continue  # The player took a jump before it.
                 passes[index] += 1
                 if piece.cues[index].only_pass in (None, passes[index]):
                     time = min(visit.time + wait * pace, following.time) if following else visit.time + wait * pace
                     yield index, Due(time, visit.heard, sure=bool(following) or not wait)
-            written += score.events[event].length * quarter_s
+            written += score.seconds_of(score.events[event])
 
 
 def _paired(cue: int, dues: list[Due], firings: list[Firing], on_time: float, *, timed: bool) -> Iterator[Verdict]:

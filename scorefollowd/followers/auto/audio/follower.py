@@ -63,7 +63,7 @@ class AudioFollower(Follower):
         if sounding is None:
             return self.expect(event, time, tempo)
         step = self._steps.of_event[sounding]
-        onset -= (self.score.quarters[event] - self.score.quarters[sounding]) * 60 / tempo
+        onset -= self.score.seconds_between(sounding, event, tempo)
         self._begin([], wary=False)
         self._decoder.take_over(step, max(0.0, time - onset), log(self._written_tempo(step) / tempo))
         self._firm, self._last = step, Report(sounding, onset, tempo, 0.0)

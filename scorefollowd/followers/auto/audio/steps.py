@@ -29,7 +29,8 @@ class Steps:
         self.onward = [list(dict.fromkeys(self.of_event[edge.target] for edge in ways)) for ways in edges]
         self.seconds = np.array(
             [
-                sum(map(_seconds, group[:-1])) + max(ways[0].seconds if ways else 0, _seconds(group[-1]))
+                sum(_seconds(score, event) for event in group[:-1])
+                + max(ways[0].seconds if ways else 0, _seconds(score, group[-1]))
                 for group, ways in zip(self.groups, edges, strict=True)
             ]
         ).clip(SHORTEST_STEP_S / 2)
@@ -87,8 +88,8 @@ def _omission_odds(group: Sequence[Event]) -> float:
     return min(OPTIONAL_OMISSION_ODDS, float(OMISSION_ODDS ** max(event.weight for event in group)))
 
 
-def _seconds(event: Event) -> float:
-    return GRACE_S if event.grace else 60 * event.length * event.stretch / event.tempo
+def _seconds(score: Score, event: Event) -> float:
+    return GRACE_S if event.grace else score.seconds_of(event)
 
 
 def _grouped(score: Score) -> Iterator[list[int]]:
@@ -102,5 +103,5 @@ def _grouped(score: Score) -> Iterator[list[int]]:
                 group = []
             elapsed = elapsed if group else 0.0
             group.append(index)
-        elapsed += _seconds(event)
+        elapsed += _seconds(score, event)
     yield group

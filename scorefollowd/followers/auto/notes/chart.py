@@ -82,8 +82,8 @@ class Chart:
         return spot.ways
 
     def seconds_between(self, start: Spot, end: Spot) -> float:
-        """Along the page, at the tempo written at the start."""
-        return (end.quarter - start.quarter) * 60 / self.score.events[start.event].tempo
+        """Along the page, at the written tempi."""
+        return self.score.seconds_at(end.quarter) - self.score.seconds_at(start.quarter)
 
     def in_time(self, start: Spot, end: Spot, pace: float, elapsed: float) -> bool:
         """Whether a player who went unheard for a short while could simply have played on from one to the other."""

@@ -169,9 +169,7 @@ class Commitment:
         score = self._chart.score
         event, onset = new.spot.event, new.entered
         for earlier in reversed(score.sounding[max(0, new.spot.rank - 4 * NEAR_EVENTS) : new.spot.rank]):
-            then = (
-                onset - (score.quarters[event] - score.quarters[earlier]) * 60 / score.events[earlier].tempo * new.pace
-            )
+            then = onset - (score.seconds[event] - score.seconds[earlier]) * new.pace
             if earlier == new.trail.origin.event:
                 then = new.trail.origin.time
             if earlier < new.trail.origin.event or new.entered - then > CATCH_UP_S:

@@ -10,7 +10,7 @@ from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.followers.auto.audio.templates import SOUNDS, build_templates
 from scorefollowd.hearing.signal import RATE_HZ
 from scorefollowd.hearing.spectrum import LOWEST_PITCH
-from scorefollowd.score.notation import Note
+from scorefollowd.score.notation import Note, Tempo
 from tests.support.concerts import AIR, NOTE_S, TEMPO, assert_on_time, fired, heard, piece_of, played
 from tests.support.pieces import melody, sent
 from tests.support.published import hops, noise, silence, tone
@@ -96,6 +96,11 @@ def test_repeated_notes_are_counted():
     pitches = [67, 72, 72, 72, 72, 72, 71, 71, 69]
     sound, onsets = played(zip(pitches, [0.3, 0.3, 0.36, 0.26, 0.42, 0.3, 0.3, 0.4, 0.3], strict=True))
     assert_on_time(heard(piece_of(melody(pitches, tempo=TEMPO)), sound), onsets)
+
+
+def test_a_step_lasts_by_the_tempi_written_during_it():
+    score = piece_of(replace(melody([60, 62, 64], 4), tempi=(Tempo(0, 30), Tempo(1, 180), Tempo(9, 60)))).score
+    assert Steps(score, 0).seconds == pytest.approx([2 + 1, 4 / 3, 1 / 3 + 3])
 
 
 def test_chords():
