@@ -246,13 +246,14 @@ class Course:
             return self._out.now
         if horizon == inf or (self.progress.place.ledger.passes.taken and self.outline.fine_within(event, note)):
             return self._time_at(min(horizon, self._score.end)) + MAY_GO_ON_S
-        return inf
+        return self._time_at(self._score.end) + MAY_GO_ON_S if self.outline.may_end_unheard(event) else inf
 
     def _finish(self) -> None:
         self.finished = True
         self.changes += 1
-        if self.progress.place.event >= self._score.sounding[-1]:
-            self._fire_all(self.progress.reach(len(self._piece.cues)))
+        event = self.progress.place.event
+        if event >= self.outline.last_awaited:
+            self._fire_all(self.progress.reach(len(self._piece.cues), late=event < self._score.sounding[-1]))
 
     def _place_follower(self, follower: Follower) -> None:
         event, begun, _, _ = self.progress.place

@@ -67,7 +67,7 @@ class Engine:
 
     def end_input(self) -> None:
         """A recording has run out. Unless it got to the last note, nothing more is to be expected of the player."""
-        if self._course.progress.place.event < self.piece.score.sounding[-1]:
+        if self._course.progress.place.event < self._course.outline.last_awaited:
             self._course.deadline = inf
 
     def status(self) -> Status:

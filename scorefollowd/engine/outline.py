@@ -18,6 +18,9 @@ class Outline:
         self._starts = [section.quarter for section in piece.sections]
         self._free = [index for index, section in enumerate(piece.sections) if section.free]
         self._fines = {score.first_at(jump.source) - 1 for jump in score.jumps if jump.kind == "fine"}
+        awaited = (event for event in reversed(score.sounding) if not score.events[event].ignore)
+        self.last_awaited = next(awaited, score.sounding[0])
+        """The last event that must be heard."""
 
     def section_at(self, quarter: float) -> int:
         return bisect_right(self._starts, quarter + SAME_PLACE_QUARTERS) - 1
@@ -50,6 +53,10 @@ class Outline:
 
     def fine_within(self, event: int, end: int) -> bool:
         return any(each in self._fines for each in range(event, end))
+
+    def may_end_unheard(self, event: int) -> bool:
+        """Whether only notes marked `ignore` are left, and no fermata hides when they would be over."""
+        return event >= self.last_awaited and not any(each.fermata for each in self._score.events[event:-1])
 
     def openings(self, section: int) -> list[tuple[int, tuple[int, ...]]]:
         """The notes that may follow a free section, each with the crossings that lead to it."""

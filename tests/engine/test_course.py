@@ -92,6 +92,25 @@ def test_finished_waits_for_the_cues_after_the_last_note():
     assert [(o.time, o.args[0]) for o in rig.wait(9)] == [(2.0, "fade"), (2.0, "finished")]
 
 
+def ending_on_an_ignored_note(**marks):
+    piece = make_piece(melody([60, 62, 64]), [cue("breath", 2), cue("out", 2.5)], follower="puppet")
+    rig = Rig(marked(marked(piece, 2, ignore=True), 1, **marks))
+    rig.play(0, 1)
+    return rig
+
+
+def test_the_cues_of_an_ignored_last_note_that_goes_unheard_fire_late_at_the_end():
+    outputs = ending_on_an_ignored_note().wait(9)
+    assert (args_of(outputs, "/sf/cue"), states(outputs)) == ([("breath", 1, 1), ("out", 2, 1)], ["finished"])
+    assert times_of(outputs) == [1 + 1 + 2] * 2
+
+
+def test_but_after_a_fermata_that_note_is_waited_for():
+    rig = ending_on_an_ignored_note(fermata=True)
+    assert rig.wait(60) == []
+    assert args_of(rig.play(2), "/sf/cue") == [("breath", 1, 0)]
+
+
 @pytest.mark.parametrize("fields", [{"jumps": [Jump(16, 0, "repeat")]}, {"open_form": True}])
 def test_where_the_player_may_go_on_finished_waits_and_still_listens(fields):
     rig = Rig(plain_piece(16, **fields))
