@@ -98,4 +98,5 @@ class Backing:
             log.error("The accompanist failed", exc_info=error)
             self._out.error(f"the accompanist failed ({error!r:.200}); it comes in again at the next note")
             self.silence_all()
-            self._accompanist, self._halted = self._build(), True
+            self._accompanist.forget()
+            self._halted = True

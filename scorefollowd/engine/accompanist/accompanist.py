@@ -27,6 +27,10 @@ class Accompanist:
     def __init__(self, piece: Piece) -> None:
         self._timeline = Timeline(piece)
         self._waits = piece.accompaniment is None or piece.accompaniment.on_stop == "wait"
+        self.forget()
+
+    def forget(self) -> None:
+        """As new, but without reading the whole accompaniment again. Ends no notes."""
         self._keys = Keys()
         self._clock: Clock | None = None
         self._next = 0
