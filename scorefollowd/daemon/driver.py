@@ -13,7 +13,7 @@ from scorefollowd.engine.engine import Engine
 from scorefollowd.engine.messages import Command, Input, Message, MidiOut, Output, Tick
 
 _TIMER_STEP_S = 0.001
-"""uvloop's timers are no finer, and may fire a step early."""
+"""uvloop's timers are no finer, and may fire a step early. So what is due within half a step is done at once."""
 _REST_AFTER_FAILURE_S = 0.1
 _PAPERWORK_AFTER_S = 0.005
 """The journal's file and the log wait this long, so that a patch on the same core gets its cue first."""
@@ -38,7 +38,7 @@ class Driver:
     def take_over(self, engine: Engine, crashed: Entry | None = None) -> bool:
         """Returns whether it carries on from where a crashed daemon was."""
         self.engine = engine
-        now = self._time = self._herald.clock()
+        now = self._time = max(self._time, self._herald.clock())
         self._herald.tell(lambda observer: observer.loaded(engine.piece, engine, now))
         resumed = crashed is not None and self._resume(crashed, now)
         self.write_journal()
@@ -137,7 +137,7 @@ class Driver:
         self._cancel_timer()
         self._timer_deadline = deadline
         if deadline is not None and math.isfinite(deadline):
-            steps = math.ceil(max(at_least, deadline - self._herald.clock()) / _TIMER_STEP_S)
+            steps = round(max(at_least, deadline - self._herald.clock()) / _TIMER_STEP_S)
             self._timer = asyncio.get_running_loop().call_later(steps * _TIMER_STEP_S, self._wake)
 
     def _cancel_timer(self) -> None:
@@ -147,8 +147,8 @@ class Driver:
     def _wake(self) -> None:
         deadline, self._timer_deadline = self._timer_deadline, None
         now = self._herald.clock()
-        if deadline is not None and now >= deadline:
-            self.feed(Tick(now))
+        if deadline is not None and now >= deadline - _TIMER_STEP_S / 2:
+            self.feed(Tick(max(now, deadline)))
         else:
             self._set_timer()
 
