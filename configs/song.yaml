@@ -3,6 +3,7 @@ title: Greensleeves, for voice and harmoniser
 score: ../scores/greensleeves.musicxml
 follow: {parts: [Voice]}
 instrument: voice
+follower: {name: auto, mistakes: few}   # for a singer who keeps to the notes; leave it out for sight-singing
 input:
   kind: audio
 cues:

@@ -23,7 +23,9 @@ LEAPT, RUN = range(8, 10)
 """How likely it is to come from a leap that is not yet accepted, and the steps since it entered the beam."""
 KEY, SUNG, SUNG_DOUBT = range(10, 13)
 """For a singer: semitones off the written pitch lately, in this note, and the variance of the latter."""
-ROWS = 13
+LOOSENESS = 13
+"""How many times the style's variance this player's timing has had lately."""
+ROWS = 14
 
 MOST_HYPOTHESES = 96
 NEGLIGIBLE = 1e-14
@@ -35,6 +37,9 @@ FERMATA_SPREAD = 0.5
 OUTLIER_SPREADS = 3.0
 """A length this far from the expected one says little about the tempo."""
 LONGEST_DRIFT_S = 2.0
+LOOSENING, MOST_SURPRISE = 0.15, 6.0
+"""How far one step moves the looseness, and the most that it counts for, in variances: a stop is not rubato."""
+TIGHTEST, LOOSEST = 0.5, 12.0
 
 _ROWS_PER_SPREAD = 20
 _SPREADS = np.linspace(-40, 40, 80 * _ROWS_PER_SPREAD + 1)
@@ -54,7 +59,8 @@ class Beam:
         self._steps = steps
         self._hazard = _hazard(style.freedom)
         self._written = np.log(steps.seconds * np.where(steps.fermata, FERMATA_STRETCH, 1) / FRAME_S)
-        self._variance = style.rubato**2 + (JITTER_S / steps.seconds) ** 2 + steps.fermata * FERMATA_SPREAD**2
+        self._rubato = style.rubato**2
+        self._variance = (JITTER_S / steps.seconds) ** 2 + steps.fermata * FERMATA_SPREAD**2
         self._drift = style.drift**2 * np.minimum(steps.seconds, LONGEST_DRIFT_S)
         self.open = np.array([float(bool(following)) for following in steps.onward])
         """1 for each step that may be left now."""
@@ -68,7 +74,7 @@ class Beam:
         """Let each hypothesis stay or go on, add the entrants, and keep the likeliest."""
         born = np.concatenate((self._leave(frame, sounding), entrants), axis=1) if self.table.size else entrants
         steps = born[STEP].astype(np.intp)
-        variance = self._variance[steps] + born[PACE_DOUBT]
+        variance = self._variance[steps] + self._rubato * born[LOOSENESS] + born[PACE_DOUBT]
         born[DUE] = self._written[steps] + born[PACE]
         born[SHARPNESS] = variance**-0.5
         born[GAIN] = born[PACE_DOUBT] / variance
@@ -101,16 +107,19 @@ class Beam:
             np.maximum(rate, OVERDUE_RATE, out=rate, where=spreads > OVERDUE_SPREADS)
         leaving = table[WEIGHT] * -np.expm1(rate * -self.open[steps][group])
         table[WEIGHT] -= leaving
-        gain = table[GAIN] / (1 + np.square(np.square(spreads / OUTLIER_SPREADS)))
+        surprise = np.square(spreads)
+        gain = table[GAIN] / (1 + np.square(surprise / OUTLIER_SPREADS**2))
         after = table.copy()
         after[WEIGHT] = 1
         after[PACE] += gain * late
         after[PACE_DOUBT] = after[PACE_DOUBT] * (1 - gain) + np.square(after[PACE])
+        after[LOOSENESS] *= 1 - LOOSENING + LOOSENING * np.minimum(surprise, MOST_SURPRISE)
         after *= leaving + 1e-200
         merged = np.add.reduceat(after, starts, axis=1)
         mass = merged[WEIGHT].copy()
         merged /= mass
-        merged[PACE_DOUBT] += self._drift[steps] - np.square(merged[PACE])
+        merged[LOOSENESS] = np.minimum(np.maximum(merged[LOOSENESS], TIGHTEST), LOOSEST)
+        merged[PACE_DOUBT] += self._drift[steps] * merged[LOOSENESS] - np.square(merged[PACE])
         merged[ONSET] = frame
         merged[RUN] += 1
         born = merged.repeat(self._steps.targets.shape[1], axis=1)

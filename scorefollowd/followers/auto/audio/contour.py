@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scorefollowd.followers.auto.audio.beam import KEY, ONSET, RUN, SUNG, SUNG_DOUBT, Beam, Indexes, Table
 from scorefollowd.followers.auto.audio.evidence import Evidence, Fit, stages_of
 from scorefollowd.followers.auto.audio.steps import Steps
-from scorefollowd.followers.auto.audio.styles import SINGING, Style
+from scorefollowd.followers.auto.audio.styles import Style
 from scorefollowd.hearing.ear import Heard
 from scorefollowd.hearing.network import OFF, PITCHES
 from scorefollowd.hearing.spectrum import LOWEST_PITCH
@@ -27,11 +27,11 @@ class Contour(Evidence):
         super().__init__(style)
         spans = steps.top_spans
         self._pitch = spans.mean(axis=1)
-        self._variance = SINGING.wobble**2 + np.square(spans[:, 1] - self._pitch)
+        self._variance = style.singing.wobble**2 + np.square(spans[:, 1] - self._pitch)
         self._ornamented = spans[:, 1] > spans[:, 0]
 
     def weigh(self, heard: Heard, beam: Beam, frame: int, key: float) -> Fit:
-        style = self._style
+        style, singing = self._style, self._style.singing
         pitch, voiced = _strongest_pitch(heard)
         _, fresh, young, held = heard.stages.sum(axis=1).tolist()
         attack = min(1, fresh + style.blur * young)
@@ -46,30 +46,31 @@ class Contour(Evidence):
         fits = np.array([*by_stage, 0])[stages_of(beam, frame)]
         if max(by_stage) > 0:
             fits[self._ornamented[beam.groups.steps][beam.groups.of]] = max(by_stage)
-        fits += SINGING.pitch_weight * voiced * (self._pitch_fits(pitch, voiced, beam, frame) - SINGING.stray_pitch)
+        fits += singing.pitch_weight * voiced * (self._pitch_fits(pitch, voiced, beam, frame) - singing.stray_pitch)
         attacks = attack * np.exp(-np.square(_within_octave(pitch - key - _PITCHES)) / 2)
         return Fit(fits - style.stray_attack * max(0, *by_stage), attacks.astype(np.float32))
 
     def _pitch_fits(self, pitch: float, voiced: float, beam: Beam, frame: int) -> Table:
         table, steps = beam.table, beam.groups.steps[beam.groups.of]
-        age = frame - table[ONSET]
+        singing, age = self._style.singing, frame - table[ONSET]
         self._begin_notes(table, (age == 0).nonzero()[0])
         off = _within_octave(pitch - self._pitch[steps] - table[SUNG])
-        variance = table[SUNG_DOUBT] + self._variance[steps] * (1 + SINGING.scoop * np.exp(age / -SCOOP_FRAMES))
-        gain = SINGING.settling * voiced * table[SUNG_DOUBT] / variance
+        variance = table[SUNG_DOUBT] + self._variance[steps] * (1 + singing.scoop * np.exp(age / -SCOOP_FRAMES))
+        gain = singing.settling * voiced * table[SUNG_DOUBT] / variance
         table[SUNG] += gain * off
-        table[SUNG_DOUBT] = table[SUNG_DOUBT] * (1 - gain) + SINGING.sag**2
+        table[SUNG_DOUBT] = table[SUNG_DOUBT] * (1 - gain) + singing.sag**2
         # Student's t, over a floor that bounds what a wild frame costs.
-        fits: Table = np.log(2 / (np.sqrt(variance) * np.square(1 + off * off / (3 * variance))) + SINGING.pitch_floor)
+        fits: Table = np.log(2 / (np.sqrt(variance) * np.square(1 + off * off / (3 * variance))) + singing.pitch_floor)
         return fits
 
     def _begin_notes(self, table: Table, new: Indexes) -> None:
         """The key moves towards the note just sung: all the way after the first, which may be in any key."""
+        singing = self._style.singing
         run, key, sung = table[RUN].take(new), table[KEY].take(new), table[SUNG].take(new)
-        key += np.maximum(SINGING.key_gain, 1 / np.maximum(1, run)) * (sung - key)
+        key += np.maximum(singing.key_gain, 1 / np.maximum(1, run)) * (sung - key)
         table[KEY].put(new, key)
         table[SUNG].put(new, key)
-        table[SUNG_DOUBT].put(new, np.where(run < 0.5, SINGING.first_key**2, self._style.interval**2))
+        table[SUNG_DOUBT].put(new, np.where(run < 0.5, singing.first_key**2, self._style.interval**2))
 
 
 def _strongest_pitch(heard: Heard) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scorefollowd.config.piece import Piece
-from scorefollowd.followers.auto.audio.beam import KEY, LEAPT, ONSET, PACE, RUN, STEP, WEIGHT, Beam
+from scorefollowd.followers.auto.audio.beam import KEY, LEAPT, LOOSENESS, ONSET, PACE, RUN, STEP, WEIGHT, Beam
 from scorefollowd.followers.auto.audio.chords import Chords
 from scorefollowd.followers.auto.audio.contour import Contour
 from scorefollowd.followers.auto.audio.entrances import Entrances
@@ -81,7 +81,7 @@ class Decoder:
     def take_over(self, step: int, age_s: float, pace: float) -> None:
         """The player began this step so long ago, and may have stayed there or gone on."""
         self.await_any([step], pace)
-        self._entrances.await_after(step)
+        self._entrances.rejoin_after(step)
         clock, written_s = self._steps.clock - self._steps.clock[step], age_s * exp(-pace)
         passed = np.arange(step + 1, min(self._entrances.next_wait, int(clock.searchsorted(written_s * SEED_LEAD))))
         passed = passed[np.abs(clock[passed] - written_s).argsort()[:SEEDS]]
@@ -152,6 +152,7 @@ class Decoder:
             self._was_following = share > 0.5
         if share > SURE_SHARE:
             self._entrances.pace, self._entrances.key = own[PACE], own[KEY]
+            self._entrances.looseness = own[LOOSENESS]
         age_s = (self._frame - own[ONSET]) * FRAME_S
         confidence = min(1.0, sum(masses[bisect_left(steps, first) : bisect_right(steps, last)]))
         heard = sum(masses[group : passage.stop]) >= BLIND_CHANCE * share or self._clarity(step) >= self._style.hint

@@ -9,6 +9,7 @@ import numpy as np
 from scorefollowd.followers.auto.audio.beam import (
     KEY,
     LEAPT,
+    LOOSENESS,
     ONSET,
     PACE,
     PACE_DOUBT,
@@ -39,19 +40,21 @@ EXPECTANT_FRAMES = 50
 """For how much other sound that still holds, once the piece has begun."""
 RESTART_ODDS = 0.1
 """Of starting again from where following began, as one of the scout's proposals."""
+RETAKE_STEPS = 8
 
 
 class Entrances:
     def __init__(self, steps: Steps, scout: Scout, style: Style, *, open_form: bool) -> None:
         self._steps, self._scout, self._style, self._open_form = steps, scout, style, open_form
         self.leaps = True
-        self.pace = self.key = 0.0
+        self.pace, self.key, self.looseness = 0.0, 0.0, 1.0
         """As last known."""
         self._proposed: Indexes | None = None
         self.await_any([0])
 
     def await_any(self, steps: Sequence[int], *, wary: bool = False) -> None:
         self._begun, self._wary, self._origin = False, wary, steps[0]
+        self._just_started = True
         self._expectant_frames = 0 if wary else math.inf
         self._await(steps, self._style.entry_odds * (WARY_ODDS if wary else 1), LATE_START_STEPS)
 
@@ -60,11 +63,16 @@ class Entrances:
         self._expectant_frames = 0
         self._await(self._steps.onward[step] or [step], self._style.entry_odds, 0)
 
+    def rejoin_after(self, step: int) -> None:
+        """The player went unheard for a time, and may be anywhere."""
+        self._just_started = False
+        self.await_after(step)
+
     def hypotheses(self, frame: int, outside: float) -> Table:
         """Those that enter in this frame, given the chance that the player is outside the score."""
         if self._scout.steps is not self._proposed:
             self._proposed = self._scout.steps
-            self._table = self.blank([*self._awaited, *self._leaps()])
+            self._table = self.blank([*self._awaited, *self._retakes(), *self._leaps()])
             self._table[LEAPT, len(self._awaited) :] = 1
         table = self._table.copy()
         table[WEIGHT] *= outside
@@ -90,6 +98,7 @@ class Entrances:
         table = np.zeros((ROWS, len(steps_and_odds)))
         table[STEP], table[WEIGHT] = zip(*steps_and_odds, strict=True)
         table[PACE], table[PACE_DOUBT] = self.pace, PACE_SPREAD**2
+        table[LOOSENESS] = self.looseness
         table[KEY : SUNG + 1], table[SUNG_DOUBT] = self.key, self._style.interval**2
         return table
 
@@ -105,8 +114,13 @@ class Entrances:
         ]
         self._proposed = None
 
+    def _retakes(self) -> list[tuple[int, float]]:
+        """The last few steps, for a style whose pitches are too vague for the scout to find them again."""
+        odds = self._style.retake_odds * (self._begun and self.leaps)
+        return [(step, odds) for step in range(max(0, self.place - RETAKE_STEPS), self.place) if odds]
+
     def _leaps(self) -> list[tuple[int, float]]:
-        too_soon = self._wary or self._scout.attacks_heard <= STRAY_START_ATTACKS
+        too_soon = self._wary or (self._just_started and self._scout.attacks_heard <= STRAY_START_ATTACKS)
         if not self.leaps or (too_soon and not self._open_form):
             return []
         waiting = not self._begun and not self._open_form

@@ -10,6 +10,37 @@ from scorefollowd.config.instruments import Family
 from scorefollowd.followers.auto.settings import AutoSettings
 
 
+class Singing(NamedTuple):
+    pitch_weight: float
+    pitch_floor: float
+    stray_pitch: float
+    wobble: float
+    """Semitones: the spread within a note."""
+    scoop: float
+    """How many times more that varies as the note begins."""
+    settling: float
+    sag: float
+    """Semitones by which a held note may move in a frame."""
+    key_gain: float
+    first_key: float
+    """Semitones: the spread of the first note."""
+
+
+FALLIBLE_SINGING = Singing(
+    pitch_weight=0.16,
+    pitch_floor=0.18,
+    stray_pitch=0.13,
+    wobble=0.28,
+    scoop=1,
+    settling=0.25,
+    sag=0.077,
+    key_gain=0.57,
+    first_key=1.2,
+)
+EXACT_SINGING = FALLIBLE_SINGING._replace(pitch_weight=0.24, pitch_floor=0.06, stray_pitch=0.8, settling=0.06)
+"""For `mistakes: few`. It notices a wrong tune much sooner, but would lose a sight-singer."""
+
+
 class Style(NamedTuple):
     fresh_weight: float
     young_weight: float
@@ -49,24 +80,11 @@ class Style(NamedTuple):
     # For the voice only.
     again_odds: float = 0.0
     """That a note is sung once more than written."""
+    retake_odds: float = 0.0
+    """Like `entry_odds`, for each of the last few steps."""
     interval: float = 0.0
     """Semitones: the spread of a sung interval."""
-
-
-class Singing(NamedTuple):
-    pitch_weight: float
-    pitch_floor: float
-    stray_pitch: float
-    wobble: float
-    """Semitones: the spread within a note."""
-    scoop: float
-    """How many times more that varies as the note begins."""
-    settling: float
-    sag: float
-    """Semitones by which a held note may move in a frame."""
-    key_gain: float
-    first_key: float
-    """Semitones: the spread of the first note."""
+    singing: Singing = FALLIBLE_SINGING
 
 
 STYLES: dict[Family, Style] = {
@@ -159,14 +177,14 @@ STYLES: dict[Family, Style] = {
         leap_odds=0.0001,
     ),
     "voice": Style(
-        fresh_weight=0.7,
-        young_weight=0.35,
+        fresh_weight=1,
+        young_weight=0.5,
         sound_weight=1.4,
         attack_even=0.18,
         attack_floor=0.014,
         sound_floor=0.03,
         blur=0.34,
-        stray_attack=0.32,
+        stray_attack=0.36,
         rubato=0.14,
         drift=0.04,
         freedom=0.066,
@@ -176,20 +194,10 @@ STYLES: dict[Family, Style] = {
         entry_odds=0.001,
         leap_odds=0.0085,
         again_odds=0.005,
+        retake_odds=0.001,
         interval=0.4,
     ),
 }
-SINGING = Singing(
-    pitch_weight=0.16,
-    pitch_floor=0.18,
-    stray_pitch=0.13,
-    wobble=0.28,
-    scoop=1,
-    settling=0.25,
-    sag=0.077,
-    key_gain=0.57,
-    first_key=1.8,
-)
 
 _FLOOR_SCALES = {"few": 0.5, "some": 1.0, "many": 2.0}
 
@@ -203,6 +211,7 @@ def adjusted(style: Style, settings: AutoSettings) -> Style:
         attack_floor=style.attack_floor * floors,
         sound_floor=style.sound_floor * floors,
         interval=style.interval * settings.pitch_tolerance / usual.pitch_tolerance,
+        singing=EXACT_SINGING if settings.mistakes == "few" else style.singing,
     )
 
 

@@ -51,6 +51,29 @@ def test_a_player_who_stops_and_goes_back_gets_the_cues_again():
     assert [event for event, _ in again] == list(range(8, len(AIR)))
 
 
+def test_a_singer_who_makes_few_mistakes_is_not_followed_through_another_tune():
+    sound, onsets = played([*AIR[:8], (None, 0.5), *NOODLING * 2, (None, 0.5), *AIR[8:]])
+    outputs = heard(piece_of(instrument="voice", follower=FollowerChoice("auto", {"mistakes": "few"})), sound)
+    assert "lost" in states(outputs)
+    assert events(outputs) == list(range(len(AIR)))
+    assert np.allclose([time for _, time in fired(outputs)[11:]], onsets[35:], atol=0.1)
+
+
+@pytest.mark.parametrize(("reached", "again"), [(14, 7), (10, 4), (12, 9)])
+def test_a_singer_who_takes_the_last_few_notes_again_is_found(reached, again):
+    sound, onsets = played([*AIR[:reached], (None, 1.0), *AIR[again:]])
+    last = dict(fired(heard(piece_of(instrument="voice"), sound)))
+    assert np.allclose(
+        [last[event] for event in range(reached + 2, len(AIR))], onsets[reached + 2 - len(AIR) :], atol=0.1
+    )
+
+
+def test_a_player_who_went_back_during_a_gap_in_the_audio_is_found_within_a_few_notes():
+    sound, onsets = played([*AIR[:18], (None, 2.0), *AIR[4:]])
+    last = dict(fired(heard(piece_of(), sound, missing=(6.6, 8.0))))
+    assert np.allclose([last[event] for event in range(9, len(AIR))], onsets[18 + 5 :], atol=0.1)
+
+
 @pytest.mark.parametrize("leaps", [True, False])
 def test_open_form_goes_anywhere_unless_leaps_are_off(leaps):
     order = [*range(14, 24), *range(2, 12)]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from scorefollowd.config.piece import FollowerChoice
 from scorefollowd.followers.auto.audio.spectra import learn_spectra
 from scorefollowd.followers.auto.audio.steps import Steps
 from scorefollowd.followers.auto.audio.templates import SOUNDS, build_templates
@@ -38,6 +39,16 @@ def test_every_cue_comes_with_its_note_through_rubato(instrument):
     outputs = heard(piece_of(instrument=instrument), sound)
     assert_on_time(outputs, onsets)
     assert np.median([message.args[2] for message in sent(outputs, "/sf/position")]) > 0.9
+
+
+@pytest.mark.parametrize("instrument", ["flute", "voice"])
+@pytest.mark.parametrize("seed", range(2))
+def test_it_learns_that_a_player_is_free_with_the_rhythm(instrument, seed):
+    pitches = AIR * 2
+    sound, onsets = played(zip(pitches, 0.4 * np.exp(np.random.default_rng(seed).uniform(-0.8, 0.8, 48)), strict=True))
+    cues = fired(heard(piece_of(melody(pitches, tempo=150), instrument), sound))
+    assert [event for event, _ in cues] == list(range(48))
+    assert sum(abs(time - onsets[event]) > 0.06 for event, time in cues) <= 4
 
 
 @pytest.mark.parametrize("instrument", PRESETS)
@@ -120,11 +131,13 @@ def test_a_trill_is_one_event_though_it_touches_the_next_note(instrument):
     assert abs(cues[4][1] - onsets[-2]) < 0.1
 
 
-def test_a_singer_may_use_vibrato_sing_an_octave_down_and_sink():
+@pytest.mark.parametrize("mistakes", ["few", "some"])
+def test_a_singer_may_use_vibrato_sing_an_octave_down_and_sink(mistakes):
     pitches = AIR[:12]
     notes = [tone(pitch - 12 - count * 0.15, 0.6, vibrato=0.6) for count, pitch in enumerate(pitches)]
     sound = np.concatenate([silence(1), *notes, silence(0.5)])
-    outputs = heard(piece_of(melody(pitches, tempo=100), "voice"), sound + noise(len(sound) / RATE_HZ, 1e-4))
+    piece = piece_of(melody(pitches, tempo=100), "voice", follower=FollowerChoice("auto", {"mistakes": mistakes}))
+    outputs = heard(piece, sound + noise(len(sound) / RATE_HZ, 1e-4))
     assert_on_time(outputs, 1 + 0.6 * np.arange(len(pitches)), within_s=0.15)
 
 
