@@ -101,6 +101,7 @@ class Decoder:
     def hear(self, heard: Heard) -> Belief | None:
         self._frame += 1
         self.silent_frames = 0 if heard.stages[OFF].min() < 1 - AUDIBLE_CHANCE else self.silent_frames + 1
+        self._entrances.hear_silence(self.silent_frames)
         stray = self._stray_chance + STOPPED_STRAY_CHANCE * (self.silent_frames > STOP_FRAMES)
         self._outside += (1 - self._outside) * stray
         beam = self._beam

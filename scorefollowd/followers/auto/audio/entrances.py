@@ -40,6 +40,8 @@ EXPECTANT_FRAMES = 50
 """For how much other sound that still holds, once the piece has begun."""
 RESTART_ODDS = 0.1
 """Of starting again from where following began, as one of the scout's proposals."""
+BREAK_FRAMES = 50
+"""The silence that must come before that. Without it, a stumble before a reprise would set off every cue again."""
 RETAKE_STEPS = 8
 
 
@@ -54,7 +56,7 @@ class Entrances:
 
     def await_any(self, steps: Sequence[int], *, wary: bool = False) -> None:
         self._begun, self._wary, self._origin = False, wary, steps[0]
-        self._just_started = True
+        self._just_started, self._since_break = True, EXPECTANT_FRAMES
         self._expectant_frames = 0 if wary else math.inf
         self._await(steps, self._style.entry_odds * (WARY_ODDS if wary else 1), LATE_START_STEPS)
 
@@ -65,19 +67,30 @@ class Entrances:
 
     def rejoin_after(self, step: int) -> None:
         """The player went unheard for a time, and may be anywhere."""
-        self._just_started = False
+        self._just_started, self._since_break = False, 0
         self.await_after(step)
 
     def hypotheses(self, frame: int, outside: float) -> Table:
         """Those that enter in this frame, given the chance that the player is outside the score."""
         if self._scout.steps is not self._proposed:
             self._proposed = self._scout.steps
-            self._table = self.blank([*self._awaited, *self._retakes(), *self._leaps()])
+            self._table = self.blank([*self._awaited, *self._restarts(), *self._leaps()])
             self._table[LEAPT, len(self._awaited) :] = 1
         table = self._table.copy()
         table[WEIGHT] *= outside
         table[ONSET], table[PACE], table[KEY : SUNG + 1] = frame, self.pace, self.key
         return table
+
+    def hear_silence(self, frames: int) -> None:
+        """In each frame: for how many there has been no sound."""
+        broke_off = self._broke_off
+        self._since_break = 0 if frames > BREAK_FRAMES else self._since_break + (not frames)
+        if broke_off != self._broke_off:
+            self._proposed = None
+
+    @property
+    def _broke_off(self) -> bool:
+        return self._since_break < EXPECTANT_FRAMES
 
     def expect_return(self) -> None:
         """The player has stopped, and will most likely go on from there."""
@@ -114,17 +127,19 @@ class Entrances:
         ]
         self._proposed = None
 
-    def _retakes(self) -> list[tuple[int, float]]:
-        """The last few steps, for a style whose pitches are too vague for the scout to find them again."""
-        odds = self._style.retake_odds * (self._begun and self.leaps)
-        return [(step, odds) for step in range(max(0, self.place - RETAKE_STEPS), self.place) if odds]
+    def _restarts(self) -> list[tuple[int, float]]:
+        """From the top, and from the last few steps if the style's pitches are too vague for the scout."""
+        if not (self._begun and self.leaps):
+            return []
+        style, recent = self._style, range(max(0, self.place - RETAKE_STEPS), self.place)
+        retakes = [(step, style.retake_odds) for step in recent if style.retake_odds]
+        return retakes + [(self._origin, RESTART_ODDS * style.leap_odds)] * self._broke_off
 
     def _leaps(self) -> list[tuple[int, float]]:
         too_soon = self._wary or (self._just_started and self._scout.attacks_heard <= STRAY_START_ATTACKS)
         if not self.leaps or (too_soon and not self._open_form):
             return []
         waiting = not self._begun and not self._open_form
-        leaps = list(zip(self._scout.steps.tolist(), self._scout.odds.tolist(), strict=True))
-        leaps += [(self._origin, RESTART_ODDS)] * self._begun
+        leaps = zip(self._scout.steps.tolist(), self._scout.odds.tolist(), strict=True)
         scale = self._style.leap_odds * (WARY_ODDS if self._wary else STRAY_START_ODDS if waiting else 1)
         return [(step, odds * scale) for step, odds in leaps if self._open_form or step < self.next_wait]

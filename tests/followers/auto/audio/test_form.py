@@ -51,6 +51,19 @@ def test_a_player_who_stops_and_goes_back_gets_the_cues_again():
     assert [event for event, _ in again] == list(range(8, len(AIR)))
 
 
+@pytest.mark.parametrize("cut", [18, 20])
+def test_a_skip_to_a_reprise_is_not_taken_for_a_restart(cut):
+    sound, _ = played([*AIR[:cut], *AIR])
+    assert events(heard(piece_of(melody(AIR * 2, tempo=TEMPO)), sound)) == list(range(2 * len(AIR)))
+
+
+@pytest.mark.parametrize("reached", [7, 20])
+def test_a_restart_from_the_top_after_a_break_is_followed(reached):
+    sound, onsets = played([*AIR[:reached], (None, 2.5), *AIR])
+    last = dict(fired(heard(piece_of(), sound)))
+    assert np.allclose([last[event] for event in range(2, len(AIR))], onsets[reached + 2 :], atol=0.1)
+
+
 def test_a_singer_who_makes_few_mistakes_is_not_followed_through_another_tune():
     sound, onsets = played([*AIR[:8], (None, 0.5), *NOODLING * 2, (None, 0.5), *AIR[8:]])
     outputs = heard(piece_of(instrument="voice", follower=FollowerChoice("auto", {"mistakes": "few"})), sound)
