@@ -34,7 +34,7 @@ class Course:
         self._piece = piece
         self._score = piece.score
         self._out = out
-        _ = piece.score.seconds  # Worked out now, rather than at the first cue between notes.
+        piece.score.prepare()
         self.tempo = piece.score.events[0].tempo
         self.progress = Progress(piece)
         self.outline = Outline(piece, self.progress.routes)

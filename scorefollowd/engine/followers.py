@@ -42,6 +42,7 @@ class Followers:
         self.live: dict[str, object] = {}
         self._piece = piece
         self._score = piece.score.transposed(piece.transpose)
+        self._score.prepare()
         self._out = out
         self._place = place
         self._seats: list[_Seat] = []

@@ -81,6 +81,10 @@ class Score:
         """When each event begins, and the last one ends: down the page, at the written tempi and profile's stretch."""
         return [0.0, *accumulate(map(self.seconds_of, self.events))]
 
+    def prepare(self) -> None:
+        """Work out the indexes now, since each goes through the whole score and a performance cannot wait for that."""
+        _ = self.quarters, self.sounding, self.seconds, self._jumps_from
+
     def seconds_at(self, quarter: float) -> float:
         index = max(0, bisect_right(self.quarters, quarter) - 1)
         return self.seconds[index] + self.seconds_into(self.events[index], quarter - self.quarters[index])
