@@ -6,7 +6,8 @@ from scorefollowd.config.document import Document
 from scorefollowd.config.piece import Cue, Ramp, Send
 from scorefollowd.config.piece_file import Action, CueKeys
 from scorefollowd.config.places import Places
-from scorefollowd.score.model import SAME_PLACE_QUARTERS, Score
+from scorefollowd.score.jumps import leads_back_over
+from scorefollowd.score.model import Score
 from scorefollowd.score.notation import WrittenCue
 
 
@@ -35,7 +36,7 @@ def written_cue(cue: WrittenCue, places: Places) -> Cue:
 def unreachable_passes(cues: Sequence[Cue], score: Score) -> Iterator[str]:
     """A warning for each cue that waits for a later pass where no jump leads back over it."""
     for cue in (cue for cue in cues if (cue.only_pass or 1) > 1):
-        if not any(jump.target <= cue.quarter + SAME_PLACE_QUARTERS < jump.source for jump in score.jumps):
+        if not any(leads_back_over(jump, cue.quarter) for jump in score.jumps):
             yield (
                 f'bar {score.bar_and_beat(cue.quarter)[0]}: the cue "{cue.name}" will never fire by itself, as no '
                 f'repeat comes back over it; take out "pass: {cue.only_pass}" (a second ending is played only once)'

@@ -10,7 +10,7 @@ from scorefollowd.daemon.herald import STORY, Herald
 from scorefollowd.daemon.journal import Entry, Journal
 from scorefollowd.daemon.outlets import Peer
 from scorefollowd.engine.engine import Engine
-from scorefollowd.engine.messages import Command, Input, Message, MidiOut, Output, Tick
+from scorefollowd.engine.messages import ACCOMPANIMENT, Command, Input, Message, MidiOut, Output, Tick
 
 _TIMER_STEP_S = 0.001
 """uvloop's timers are no finer, and may fire a step early. So what is due within half a step is done at once."""
@@ -155,5 +155,5 @@ class Driver:
 
 def _once_only(output: Output) -> bool:
     return isinstance(output, Message) and (
-        output.address in ("/sf/cue", "/sf/accompaniment") or not output.address.startswith("/sf/")
+        output.address in ("/sf/cue", ACCOMPANIMENT) or not output.address.startswith("/sf/")
     )

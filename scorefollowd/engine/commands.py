@@ -11,7 +11,7 @@ from scorefollowd.engine.transport import Destination, Transport
 from scorefollowd.score.model import SAME_PLACE_QUARTERS
 from scorefollowd.score.names import folded, suggestion
 from scorefollowd.score.notation import Argument
-from scorefollowd.score.spelling import parse_number
+from scorefollowd.score.spelling import argument_text, parse_number
 
 USAGE = {
     "/sf/start": "",
@@ -135,21 +135,17 @@ class _Names:
         self._what = what
         self._exact: Mapping[str, int] = {name: index for index, name in reversed(list(enumerate(names)))}
         numbers = ((parse_number(name), index) for name, index in self._exact.items() if "/" not in name)
-        self._folded = {_word(number): index for number, index in numbers if number is not None}
+        self._folded = {argument_text(number): index for number, index in numbers if number is not None}
         self._folded |= {folded(name): index for name, index in self._exact.items()}
 
     def find(self, words: Sequence[Argument]) -> int:
         """Patches send a name such as `12` or `03` as a number, and `big bell` as two words."""
-        name = " ".join(map(_word, words))[:_LONGEST_TEXT]
+        name = " ".join(map(argument_text, words))[:_LONGEST_TEXT]
         found = self._exact.get(name, self._folded.get(folded(name)))
         if found is None:
             alike = [other for other in self._exact if other[:1].casefold() == name[:1].casefold()] or self._exact
             raise Refused(f'there is no {self._what} "{name}"{suggestion(name, list(alike)[:_MOST_COMPARED])}')
         return found
-
-
-def _word(argument: Argument) -> str:
-    return f"{argument:g}" if isinstance(argument, float) else str(argument)
 
 
 def _argument(given: object) -> Argument:

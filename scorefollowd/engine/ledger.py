@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from scorefollowd.config.piece import Cue
 from scorefollowd.engine.routes import Crossing
+from scorefollowd.score.jumps import leads_back_over
 from scorefollowd.score.model import SAME_PLACE_QUARTERS
 
 
@@ -56,8 +57,7 @@ class Passes:
 
     def on_pass(self, visit: int, quarter: float, crossings: Iterable[Crossing]) -> "Passes":
         """As if the player had come to a place so many times, by the shortest jump that leads back over it."""
-        place = quarter + SAME_PLACE_QUARTERS
-        over = [each for each in crossings if each.jump.target <= place < each.jump.source]
+        over = [each for each in crossings if leads_back_over(each.jump, quarter)]
         if not over or self.at(quarter) == visit:
             return self
         shortest = min(over, key=lambda each: each.source - each.target)

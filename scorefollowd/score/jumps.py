@@ -2,9 +2,15 @@
 
 from collections.abc import Collection, Iterable
 
+from scorefollowd.score.model import SAME_PLACE_QUARTERS
 from scorefollowd.score.notation import Jump
 
 _RETURNS = ("da capo", "dal segno")
+
+
+def leads_back_over(jump: Jump, quarter: float) -> bool:
+    """Whether taking it brings the player to this place again. Here the places are quarters."""
+    return jump.target <= quarter + SAME_PLACE_QUARTERS < jump.source
 
 
 def is_due(jump: Jump, taken: Collection[Jump]) -> bool:

@@ -43,6 +43,11 @@ def parse_pitch(text: str) -> float | None:
     return pitch if pitch is not None and 0 <= pitch <= HIGHEST_PITCH else None
 
 
+def argument_text(argument: object) -> str:
+    """As it was typed, though a patch sends 12 as 12.0."""
+    return f"{argument:g}" if isinstance(argument, float) else str(argument)
+
+
 def osc_address(text: str) -> str:
     if not text.startswith("/"):
         raise ValueError(f'an OSC address begins with "/": write "/{text}"')

@@ -10,6 +10,7 @@ from scorefollowd.engine.messages import Command
 from scorefollowd.rehearsal.report.cues import FAULTS, Verdict
 from scorefollowd.rehearsal.report.run import Run
 from scorefollowd.rehearsal.wording import bars_text, counted, listed, pitch_name
+from scorefollowd.score.spelling import argument_text
 
 REACTION_S = 0.3
 """The follower's position is read this long after each note."""
@@ -202,5 +203,4 @@ def _moment_findings(piece: Piece, run: Run, number: int) -> Iterator[Finding]:
 def command_text(command: Command) -> str:
     if command.address == "/sf/listen" and command.args in ((0,), (1,)):
         return "listening on" if command.args[0] else "listening off"
-    words = (f"{word:g}" if isinstance(word, float) else str(word) for word in command.args)
-    return " ".join([command.address.removeprefix("/sf/"), *words])
+    return " ".join([command.address.removeprefix("/sf/"), *map(argument_text, command.args)])
